@@ -1,0 +1,79 @@
+import type { Limits } from "./types/options";
+
+export type ErrorCode =
+  | "UNKNOWN_FORMAT"
+  | "MISSING_PROVIDER"
+  | "UNSUPPORTED"
+  | "NEEDS_RANDOM_ACCESS"
+  | "TRUNCATED"
+  | "CORRUPT"
+  | "CHECKSUM_MISMATCH"
+  | "PASSWORD_REQUIRED"
+  | "WRONG_PASSWORD"
+  | "MISSING_VOLUME"
+  | "LIMIT_EXCEEDED"
+  | "UNSAFE_PATH"
+  | "ALREADY_EXISTS"
+  | "INVALID_USE";
+
+// A registered symbol, so that the ESM and CommonJS copies of this class know each other's errors.
+const BRAND = Symbol.for("holdall.error");
+
+export class HoldallError extends Error {
+  override readonly name = "HoldallError";
+  readonly code: ErrorCode;
+  /** The entry that the error is about. */
+  readonly path: string | undefined;
+
+  constructor(code: ErrorCode, message: string, options: { path?: string | undefined; cause?: unknown } = {}) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    this.code = code;
+    this.path = options.path;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+}
+
+Object.defineProperty(HoldallError, Symbol.hasInstance, {
+  value(this: unknown, value: unknown): boolean {
+    if (this !== HoldallError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === "object" && value !== null && BRAND in value;
+  },
+});
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is HoldallError {
+  return error instanceof HoldallError && codes.includes(error.code);
+}
+
+/** `what` completes "The input ends inside …". */
+export function truncated(what: string): HoldallError {
+  return new HoldallError("TRUNCATED", `The input ends inside ${what}; it is incomplete`);
+}
+
+export function corrupt(message: string, cause?: unknown): HoldallError {
+  return new HoldallError("CORRUPT", message, { cause });
+}
+
+/** `what` names the checksum, as in "The CRC-32 of the gzip stream". */
+export function checksumMismatch(what: string): HoldallError {
+  return new HoldallError("CHECKSUM_MISMATCH", `${what} does not match; the data is damaged`);
+}
+
+export function unsupported(message: string): HoldallError {
+  return new HoldallError("UNSUPPORTED", message);
+}
+
+export function invalidUse(message: string): HoldallError {
+  return new HoldallError("INVALID_USE", message);
+}
+
+/** `what` is the subject of "… exceeds", as in "The LZMA dictionary". */
+export function limitExceeded(limits: Limits, option: keyof Limits, what: string): HoldallError {
+  return new HoldallError(
+    "LIMIT_EXCEEDED",
+    `${what} exceeds the limit of ${limits[option]}; raise limits.${option} if you trust this input`,
+  );
+}
+
+export function checkLimit(limits: Limits, option: keyof Limits, value: number, what: string): void {
+  if (value > limits[option]) throw limitExceeded(limits, option, what);
+}

@@ -1,0 +1,194 @@
+import { corrupt, type ErrorCode, HoldallError, limitExceeded, truncated } from "../errors";
+import { breathe } from "../kit/breathe";
+import { ByteReader } from "../kit/byte-reader";
+import { EMPTY } from "../kit/bytes";
+import type { ByteInput, Chunks } from "../types/bytes";
+import type { Context } from "../types/provider";
+import type { Engine } from "./engine";
+import {
+  DICTIONARY_LIMIT,
+  DONE,
+  FAULT,
+  FIRST_ERROR,
+  MAX_IDLE_MEMORY,
+  Machine,
+  NEED_INPUT,
+  OUT_OF_MEMORY,
+  TRUNCATED,
+  type Turn,
+} from "./machine";
+import { startOnThread } from "./threads";
+
+export interface KernelDefinition {
+  /** For messages, as in "the LZMA data". */
+  readonly name: string;
+  /** The compiled module, in base64. */
+  readonly wasm: string;
+  /** The kernel's own errors, from FIRST_ERROR down. A plain string is CORRUPT. */
+  readonly errors?: readonly (string | readonly [ErrorCode, string])[];
+}
+
+/** A kernel's output. It returns the numbers that the kernel left with `setResult`. */
+export type KernelStream = AsyncGenerator<Uint8Array, number[]>;
+
+export interface KernelJob {
+  readonly output: Uint8Array[];
+  readonly inputUsed: number;
+  readonly results: number[];
+}
+
+/** A kernel on this thread whose state lasts from one stream to the next, as in a solid archive. */
+export interface KernelInstance {
+  readonly exports: WebAssembly.Exports;
+  /** Empties the input buffer, calls the export `entry`, then steps as `Kernel.stream` does. */
+  stream(entry: string, args: readonly number[], input: ByteInput, context: Context): KernelStream;
+  release(): void;
+}
+
+export interface Kernel {
+  /**
+   * Calls `start(...args)` and steps to the end, handing back unused input. With `offload`, it runs on a worker
+   * where one is free, a turn ahead of the consumer; that pays from a few megabytes of work.
+   */
+  stream(args: readonly number[], input: ByteInput | Chunks, context: Context, offload?: boolean): KernelStream;
+  /** The same for one block in memory. The kernel must bound its output. Run several at once to use more cores. */
+  job(args: readonly number[], input: Uint8Array, context: Context, offload?: boolean): Promise<KernelJob>;
+  instantiate(): Promise<KernelInstance>;
+}
+
+const IDLE_MS = 1000;
+/** How much input a worker is given at once. */
+const OFFLOAD_INPUT = 1024 * 1024;
+
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+function errorOf({ name, errors }: KernelDefinition, { status, cause }: Turn, context: Context): HoldallError {
+  if (status === TRUNCATED) return truncated(`the ${name} data`);
+  if (status === DICTIONARY_LIMIT) return limitExceeded(context.limits, "maxDictionarySize", `The ${name} dictionary`);
+  if (status === OUT_OF_MEMORY)
+    return new HoldallError("LIMIT_EXCEEDED", `There is not enough memory for this ${name} data`);
+  const own = errors?.[FIRST_ERROR - status] ?? `The ${name} data is damaged`;
+  return typeof own === "string" ? corrupt(own, cause) : new HoldallError(...own);
+}
+
+async function* drive(definition: KernelDefinition, engine: Engine, input: ByteInput, context: Context): KernelStream {
+  let next = engine.turn();
+  for (;;) {
+    const turn = await next;
+    const offloaded = next instanceof Promise;
+    const advance = async (): Promise<void> => {
+      const chunk = turn.status === NEED_INPUT ? await input.read(OFFLOAD_INPUT) : undefined;
+      next = turn.status === NEED_INPUT ? engine.turn(chunk ?? EMPTY, !chunk) : engine.turn();
+      if (next instanceof Promise) next.catch(() => {});
+    };
+    const goesOn = turn.status >= 0 && turn.status !== DONE;
+    // A worker gets its next turn first, unless that could mean waiting on a pipe with output in hand.
+    const ahead = goesOn && offloaded && (turn.status !== NEED_INPUT || input.remaining !== undefined);
+    if (ahead) await advance();
+    if (turn.unused) input.unread(turn.unused);
+    yield* turn.output;
+    if (turn.status === DONE) return turn.results ?? [];
+    if (!goesOn) throw errorOf(definition, turn, context);
+    await breathe();
+    context.signal?.throwIfAborted();
+    if (!ahead) await advance();
+  }
+}
+
+function localEngine(machine: Machine, onFault: () => void, release: () => void): Engine {
+  return {
+    turn(input, isLast = false) {
+      if (input) machine.give(input, isLast);
+      const turn = machine.run(1, Infinity);
+      if (turn.status === FAULT) onFault();
+      return turn;
+    },
+    release,
+  };
+}
+
+/** Wraps a WebAssembly module that follows the protocol of `assembly/kernel.ts`. It is compiled on first use. */
+export function defineKernel(definition: KernelDefinition): Kernel {
+  let compiled: Promise<WebAssembly.Module> | undefined;
+  let identity: string | undefined;
+  let spare: Machine | undefined;
+  let spareTimer: ReturnType<typeof setTimeout> | undefined;
+
+  const compile = () => {
+    if (typeof WebAssembly === "undefined") {
+      throw new HoldallError("UNSUPPORTED", `${definition.name} needs WebAssembly, which this runtime lacks`);
+    }
+    compiled ??= WebAssembly.compile(decodeBase64(definition.wasm));
+    return compiled;
+  };
+
+  const borrow = async () => {
+    const reused = spare;
+    spare = undefined;
+    const machine = reused ?? new Machine(await WebAssembly.instantiate(await compile()));
+    let reusable = true;
+    const spoil = () => {
+      reusable = false;
+    };
+    const engine = localEngine(machine, spoil, () => {
+      if (reusable && machine.exports.memory.buffer.byteLength <= MAX_IDLE_MEMORY) {
+        spare = machine;
+        clearTimeout(spareTimer);
+        spareTimer = setTimeout(() => {
+          spare = undefined;
+        }, IDLE_MS);
+        spareTimer.unref?.();
+      }
+      spoil();
+    });
+    return { machine, engine };
+  };
+
+  const stream: Kernel["stream"] = async function* (args, chunks, context, offload = false) {
+    identity ??= `${definition.name} ${Math.random()}`;
+    const threaded = offload && context.concurrency > 1;
+    let engine = threaded ? await startOnThread(identity, await compile(), args, context.concurrency) : undefined;
+    if (!engine) {
+      const local = await borrow();
+      local.machine.begin("start", args);
+      engine = local.engine;
+    }
+    const own = "unread" in chunks ? undefined : new ByteReader(chunks);
+    try {
+      return yield* drive(definition, engine, own ?? (chunks as ByteInput), context);
+    } finally {
+      engine.release();
+      await own?.close();
+    }
+  };
+
+  return {
+    stream,
+    async job(args, bytes, context, offload = true) {
+      const input = new ByteReader(bytes);
+      const output: Uint8Array[] = [];
+      const running = stream(args, input, context, offload);
+      for (;;) {
+        const { done, value } = await running.next();
+        if (done) return { output, inputUsed: input.position, results: value };
+        output.push(value);
+      }
+    },
+    async instantiate() {
+      const { machine, engine } = await borrow();
+      return {
+        exports: machine.exports as WebAssembly.Exports,
+        async *stream(entry, args, input, context) {
+          machine.begin(entry, args);
+          return yield* drive(definition, engine, input, context);
+        },
+        release: engine.release,
+      };
+    },
+  };
+}

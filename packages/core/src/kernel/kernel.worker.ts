@@ -1,0 +1,25 @@
+import { parentPort } from "node:worker_threads";
+import type { WorkerRequest } from "./engine";
+import { FAULT, Machine } from "./machine";
+
+const STEPS_PER_TURN = 64;
+const OUTPUT_PER_TURN = 2 * 1024 * 1024;
+
+let current: { name: string; machine: Machine } | undefined;
+
+parentPort?.on("message", (request: WorkerRequest) => {
+  if (request.type === "begin") {
+    const { name, module, args } = request;
+    if (current?.name !== name) current = { name, machine: new Machine(new WebAssembly.Instance(module)) };
+    current.machine.begin("start", args);
+  } else if (request.type === "turn" && current) {
+    if (request.input) current.machine.give(request.input, request.isLast);
+    const turn = current.machine.run(STEPS_PER_TURN, OUTPUT_PER_TURN);
+    if (turn.status === FAULT) current = undefined;
+    parentPort?.postMessage(
+      turn,
+      turn.output.map((chunk) => chunk.buffer),
+    );
+  }
+});
+parentPort?.postMessage("ready");

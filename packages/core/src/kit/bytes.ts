@@ -1,0 +1,66 @@
+import type { Bytes, Chunks } from "../types/bytes";
+
+export const EMPTY: Bytes = /* @__PURE__ */ new Uint8Array(0);
+
+const encoder = /* @__PURE__ */ new TextEncoder();
+
+export function utf8(text: string): Bytes {
+  return encoder.encode(text);
+}
+
+/** Joins chunks into a new array. */
+export function concat(chunks: readonly Uint8Array[]): Bytes {
+  let length = 0;
+  for (const chunk of chunks) length += chunk.length;
+  const joined = new Uint8Array(length);
+  let at = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, at);
+    at += chunk.length;
+  }
+  return joined;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Whether `bytes` has `expected` at offset `at`. A string stands for its Latin-1 bytes. */
+export function matches(bytes: Uint8Array, expected: string | ArrayLike<number>, at = 0): boolean {
+  for (let i = 0; i < expected.length; i++) {
+    if (bytes[at + i] !== (typeof expected === "string" ? expected.charCodeAt(i) : expected[i])) return false;
+  }
+  return true;
+}
+
+export function isAllZero(bytes: Uint8Array): boolean {
+  for (let i = 0; i < bytes.length; i++) if (bytes[i]) return false;
+  return true;
+}
+
+/** Gathers a stream whose size the caller has bounded. */
+export async function collect(chunks: Chunks): Promise<Bytes> {
+  const parts: Uint8Array[] = [];
+  for await (const chunk of chunks) parts.push(chunk);
+  return concat(parts);
+}
+
+/** Regroups a stream into blocks of exactly `size` bytes, and a shorter last one. */
+export async function* blocksOf(chunks: Chunks, size: number): AsyncGenerator<Uint8Array> {
+  let parts: Uint8Array[] = [];
+  let held = 0;
+  const joined = () => (parts.length === 1 ? parts[0] : concat(parts));
+  for await (let chunk of chunks) {
+    while (held + chunk.length >= size) {
+      parts.push(chunk.subarray(0, size - held));
+      chunk = chunk.subarray(size - held);
+      const block = joined();
+      parts = [];
+      held = 0;
+      yield block;
+    }
+    if (chunk.length) parts.push(chunk);
+    held += chunk.length;
+  }
+  if (held) yield joined();
+}

@@ -1,0 +1,39 @@
+import { unsupported } from "../errors";
+import type { ByteInput, Chunks } from "../types/bytes";
+import type { Codec, CompressionHooks, DecodeContext, EncodeContext } from "../types/codec";
+
+/** The method numbers that `codec` declares for `container`, the one to write first. */
+export function methodsOf(codec: Codec, container: string): readonly number[] {
+  return [codec.methods?.[container] ?? []].flat();
+}
+
+/** Runs a decoder, or fails with UNSUPPORTED if the codec has none. */
+export function decodeWith(codec: Codec, input: ByteInput, context: DecodeContext): Chunks {
+  if (!codec.decode) throw unsupported(`The ${codec.id} codec cannot decompress`);
+  return codec.decode(input, context);
+}
+
+export interface Encoding extends Pick<CompressionHooks, "properties" | "flags"> {
+  /** The stream, with the hooks' bytes before and after it. */
+  readonly chunks: Chunks;
+}
+
+/** Runs an encoder with its hooks. Pass small input as bytes, to take the codec's whole-buffer path. */
+export async function encodeWith(codec: Codec, input: Chunks | Uint8Array, context: EncodeContext): Promise<Encoding> {
+  const { encode } = codec;
+  if (!encode) throw unsupported(`The ${codec.id} codec can only decompress`);
+  const { properties, flags, before, after } = (await codec.hooks?.(context)) ?? {};
+  const chunks = async function* () {
+    if (before) yield before;
+    if (!ArrayBuffer.isView(input)) yield* encode.call(codec, input, context);
+    else if (codec.encodeBuffer) yield await codec.encodeBuffer(input, context);
+    else yield* encode.call(codec, once(input), context);
+    if (after) yield after();
+  };
+  return { properties, flags, chunks: chunks() };
+}
+
+/** Bytes as a stream. */
+export async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  if (bytes.length) yield bytes;
+}

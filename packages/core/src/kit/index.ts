@@ -1,0 +1,20 @@
+export {
+  checkLimit,
+  checksumMismatch,
+  corrupt,
+  hasCode,
+  invalidUse,
+  limitExceeded,
+  truncated,
+  unsupported,
+} from "../errors";
+export { breathe } from "./breathe";
+export { ByteReader } from "./byte-reader";
+export { blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";
+export { decodeWith, type Encoding, encodeWith, methodsOf, once } from "./coding";
+export { crc32 } from "./crc32";
+export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from "./metadata";
+export { mapInOrder } from "./parallel";
+export { createPipe, type Pipe } from "./pipe";
+export { joinSources, readFully, readRange, sliceSource } from "./range";
+export { choiceSetting, integerSetting } from "./settings";

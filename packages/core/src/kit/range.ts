@@ -1,0 +1,74 @@
+import { truncated } from "../errors";
+import type { RandomAccessSource } from "../types/bytes";
+import { concat, EMPTY } from "./bytes";
+
+export const DEFAULT_CHUNK_SIZE: number = 256 * 1024;
+const FIRST_CHUNK_SIZE = 16 * 1024;
+
+/** Exactly `length` bytes at `position`, or TRUNCATED naming `what`, before anything is allocated. */
+export async function readFully(
+  source: RandomAccessSource,
+  position: number,
+  length: number,
+  what = "the data",
+): Promise<Uint8Array> {
+  if (!(position >= 0 && length >= 0 && position + length <= source.size)) throw truncated(what);
+  const parts: Uint8Array[] = [];
+  for (let held = 0; held < length; ) {
+    const part = await source.readAt(position + held, length - held);
+    if (!part.length) throw truncated(what);
+    parts.push(part.length > length - held ? part.subarray(0, length - held) : part);
+    held += part.length;
+  }
+  return parts.length > 1 ? concat(parts) : (parts[0] ?? EMPTY);
+}
+
+/** The bytes from `start` up to `end`. Reads start small and grow, so a glance at a header stays cheap. */
+export async function* readRange(
+  source: RandomAccessSource,
+  start: number,
+  end: number,
+  chunkSize: number = DEFAULT_CHUNK_SIZE,
+): AsyncGenerator<Uint8Array> {
+  const stop = Math.min(end, source.size);
+  if (source.stream && stop - start > chunkSize) yield* source.stream(start, stop);
+  else {
+    let step = stop - start <= chunkSize ? chunkSize : Math.min(FIRST_CHUNK_SIZE, chunkSize);
+    for (let at = start; at < stop; step = Math.min(step * 4, chunkSize)) {
+      const chunk = await readFully(source, at, Math.min(step, stop - at));
+      at += chunk.length;
+      yield chunk;
+    }
+  }
+  if (end > stop) throw truncated("the data");
+}
+
+/** A view of `size` bytes of `source`, from `start`. */
+export function sliceSource(source: RandomAccessSource, start: number, size: number): RandomAccessSource {
+  return {
+    size,
+    remote: source.remote,
+    readAt: (position, length) => source.readAt(start + position, Math.max(0, Math.min(length, size - position))),
+    stream: source.stream && ((from, to) => readRange(source, start + from, start + to)),
+  };
+}
+
+/** Several sources, one after another, as one. */
+export function joinSources(parts: readonly RandomAccessSource[]): RandomAccessSource {
+  const ends: number[] = [];
+  let size = 0;
+  for (const part of parts) {
+    size += part.size;
+    ends.push(size);
+  }
+  return {
+    size,
+    remote: parts.some((part) => part.remote),
+    readAt(position, length) {
+      const index = ends.findIndex((end) => position < end);
+      if (index < 0) return EMPTY;
+      const left = ends[index] - position;
+      return parts[index].readAt(parts[index].size - left, Math.min(length, left));
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import type { MaybePromise } from "./bytes";
+import type { Codec } from "./codec";
+import type { Format } from "./format";
+import type { Limits, ProviderOptions } from "./options";
+
+export type Provider = Format | Codec;
+
+/** An immutable set of providers. */
+export interface Registry {
+  readonly formats: readonly Format[];
+  readonly codecs: readonly Codec[];
+  /** A registry with these providers too. Each replaces an earlier one of the same id. */
+  with(...providers: Provider[]): Registry;
+  /** A registry without these providers, even where another brings them by default. */
+  without(...ids: string[]): Registry;
+}
+
+/** A further look at the input during detection. Nothing is consumed. */
+export interface Probe {
+  /** The file name, less the extensions of codecs already passed. */
+  readonly name: string | undefined;
+  /** The first `length` bytes, or all if there are fewer. `length` is capped at 4 MiB. */
+  head(length: number): Promise<Uint8Array>;
+  /** The last `length` bytes, likewise, or `undefined` without random access. */
+  tail(length: number): Promise<Uint8Array | undefined>;
+}
+
+/**
+ * Bids on an input by how many bits were verified: 32 for a four-byte signature, 0 for "not mine".
+ * `head` is the first 512 bytes, or all if there are fewer. A bid under 16 is a guess: it counts only for the
+ * outermost layer, and only if no format finds itself by `search`.
+ */
+export type Detector = (head: Uint8Array, probe: Probe) => MaybePromise<number>;
+
+export interface ProviderBase {
+  readonly id: string;
+  /** Lower-case, with the dot, the usual one first. A short form such as `.tgz` is listed by both its providers. */
+  readonly extensions?: readonly string[];
+  readonly detect?: Detector;
+  /** Providers that are registered along with this one, unless the user registers the same id. */
+  readonly defaults?: readonly Provider[];
+}
+
+/** What core gives every provider. It is a plain object: spread it to make a codec's context. */
+export interface Context {
+  readonly limits: Limits;
+  /** Aborts when the caller's signal does. */
+  readonly signal: AbortSignal | undefined;
+  readonly bufferSize: number;
+  /** Threads to use at most. Output must not depend on it. */
+  readonly concurrency: number;
+  readonly codecOptions: ProviderOptions;
+  warn(code: string, message: string, path?: string): void;
+  /** The registered codec with this id, ready to use, or MISSING_PROVIDER. */
+  codec(id: string): Promise<Codec>;
+  /** The registered codec that declares this method number for this container, ready to use. */
+  codecFor(container: string, method: number): Promise<Codec | undefined>;
+}

@@ -1,0 +1,66 @@
+// Writes each package's src/generated/: `assembly/NAME.kernel.ts` compiled to WebAssembly in base64, and
+// `src/**/NAME.worker.ts` bundled to a string. Neither then needs a side file at run time.
+// Usage: node tools/build/generate.mjs [PACKAGE...]
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const script = fileURLToPath(import.meta.url);
+
+function filesBelow(folder, suffix) {
+  if (!fs.existsSync(folder)) return [];
+  return fs
+    .readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(suffix) && !name.startsWith("generated"))
+    .map((name) => path.join(folder, name));
+}
+
+/** `file` and all that it imports by relative path. */
+function sourcesOf(file, found = new Map()) {
+  if (found.has(file) || !fs.existsSync(file)) return found;
+  const text = fs.readFileSync(file, "utf8");
+  found.set(file, text);
+  for (const [, target] of text.matchAll(/from "(\.[^"]+)"/g)) {
+    sourcesOf(path.resolve(path.dirname(file), `${target}.ts`), found);
+  }
+  return found;
+}
+
+async function compileKernel(file) {
+  const { default: asc } = await import("assemblyscript/asc");
+  let binary;
+  const flags = "-O3 --runtime stub --noAssert --use abort= --enable simd --outFile kernel.wasm".split(" ");
+  const { error, stderr } = await asc.main([path.relative(root, file), "--baseDir", root, ...flags], {
+    writeFile: (_name, contents) => {
+      binary = contents;
+    },
+  });
+  if (error) throw new Error(`${path.relative(root, file)} does not compile:\n${stderr}`);
+  return Buffer.from(binary).toString("base64");
+}
+
+async function bundleWorker(file) {
+  const { build } = await import("esbuild");
+  const options = { bundle: true, minify: true, platform: "node", format: "cjs", target: "node20", write: false };
+  return (await build({ entryPoints: [file], ...options })).outputFiles[0].text;
+}
+
+async function embed(folder, file, make) {
+  const hash = createHash("sha256").update(fs.readFileSync(script));
+  for (const text of sourcesOf(file).values()) hash.update(text);
+  const stamp = `// Generated from ${path.basename(file)}, ${hash.digest("hex").slice(0, 16)}\n`;
+  const target = path.join(folder, "src/generated", path.basename(file));
+  if (fs.existsSync(target) && fs.readFileSync(target, "utf8").startsWith(stamp)) return;
+  const text = `${stamp}const embedded: string = ${JSON.stringify(await make(file))};\nexport default embedded;\n`;
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  fs.writeFileSync(target, text);
+}
+
+const named = process.argv.slice(2);
+for (const name of named.length ? named : fs.readdirSync(path.join(root, "packages"))) {
+  const folder = path.join(root, "packages", name);
+  for (const file of filesBelow(path.join(folder, "assembly"), ".kernel.ts")) await embed(folder, file, compileKernel);
+  for (const file of filesBelow(path.join(folder, "src"), ".worker.ts")) await embed(folder, file, bundleWorker);
+}

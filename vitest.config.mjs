@@ -1,0 +1,30 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const at = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+// Tests import the sources, so they need no build. Only those of the command run dist/.
+const alias = [
+  { find: /^holdall$/, replacement: at("packages/holdall/src/index.ts") },
+  { find: /^@holdall\/core\/(\w+)$/, replacement: at("packages/core/src/$1/index.ts") },
+  { find: /^@holdall\/manifest\/(.+)$/, replacement: at("packages/$1/src/manifest.ts") },
+  { find: /^@holdall\/([^/]+)$/, replacement: at("packages/$1/src/index.ts") },
+  { find: /^#testing$/, replacement: at("tools/testing/index.ts") },
+];
+
+function project(name, extensions, include) {
+  return {
+    resolve: { alias, extensions: [...extensions, ".mjs", ".js", ".json"] },
+    test: { name, include, testTimeout: 60_000, hookTimeout: 60_000 },
+  };
+}
+
+export default defineConfig({
+  test: {
+    projects: [
+      project("node", [".node.ts", ".ts"], ["packages/*/test/**/*.test.ts", "tools/test/**/*.test.ts"]),
+      // The packages with Node-only files run again on the code that browsers get.
+      project("portable", [".ts"], ["packages/{brotli,crypto,deflate,gzip}/test/**/*.test.ts"]),
+    ],
+  },
+});
