@@ -1,0 +1,53 @@
+import type { FormatManifest, Probe } from "@holdall/core";
+import {
+  CENTRAL_HEADER,
+  END_RECORD,
+  findSignature,
+  looksLikeEnd,
+  looksLikeHeader,
+  startsWithEntry,
+  TAIL_LENGTH,
+  u16,
+  u32,
+  VOLUME_EXTENSION,
+  ZIP64_END_RECORD,
+} from "./signatures";
+
+const LONGEST_PREFIX = 4 * 1024 * 1024;
+
+function detect(head: Uint8Array): number {
+  if (looksLikeHeader(head, 0)) return 48;
+  return startsWithEntry(head) || [END_RECORD, ZIP64_END_RECORD].includes(u32(head, 0)) ? 32 : 0;
+}
+
+/** An end record that closes the input, or whose directory is in sight. */
+function endsArchive(tail: Uint8Array, at: number): boolean {
+  return (
+    looksLikeEnd(tail, at) &&
+    (at + 22 + u16(tail, at + 20) === tail.length || u32(tail, at - u32(tail, at + 12)) === CENTRAL_HEADER)
+  );
+}
+
+async function search(probe: Probe): Promise<number> {
+  const tail = await probe.tail(TAIL_LENGTH);
+  if (tail && findSignature(tail, endsArchive) >= 0) return 48;
+  if (tail && VOLUME_EXTENSION.test(probe.name ?? "")) return 40;
+  // In steps, so that a short stub does not wait for megabytes of a slow stream.
+  for (let length = 1024; length <= LONGEST_PREFIX; length *= 8) {
+    const head = await probe.head(length);
+    if (findSignature(head, looksLikeHeader) >= 0) return 40;
+    if (head.length < length) break;
+  }
+  return 0;
+}
+
+export const zipManifest: FormatManifest = {
+  id: "zip",
+  extensions: [".zip", ".zipx", ".jar", ".war", ".apk", ".epub", ".cbz", ".whl", ".xpi"],
+  detect,
+  search,
+  indexed: true,
+  compresses: true,
+  encrypts: true,
+  entryTypes: ["file", "directory", "symlink"],
+};
