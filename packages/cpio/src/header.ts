@@ -1,0 +1,102 @@
+import type { DeviceNumbers } from "@holdall/core";
+import { matches, viewOf } from "@holdall/core/kit";
+
+export type Variant = "newc" | "crc" | "odc" | "binary";
+
+/** The fixed part of a header. */
+export interface Fields {
+  readonly variant: Variant;
+  readonly dev: DeviceNumbers;
+  readonly ino: number;
+  readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
+  readonly nlink: number;
+  readonly rdev: DeviceNumbers;
+  readonly mtime: number;
+  /** Counts the NUL after the name. */
+  readonly namesize: number;
+  readonly filesize: number;
+  readonly check: number;
+}
+
+export const MAGIC_SIZE = 6;
+export const TRAILER = "TRAILER!!!";
+
+/** The name and the content are each padded to a multiple of `alignment`. */
+export const LAYOUTS: Readonly<Record<Variant, { readonly headerSize: number; readonly alignment: number }>> = {
+  newc: { headerSize: 110, alignment: 4 },
+  crc: { headerSize: 110, alignment: 4 },
+  odc: { headerSize: 76, alignment: 1 },
+  binary: { headerSize: 26, alignment: 2 },
+};
+
+export function paddingOf(size: number, variant: Variant): number {
+  return -size & (LAYOUTS[variant].alignment - 1);
+}
+
+export function variantOf(bytes: Uint8Array): Variant | undefined {
+  if ((bytes[0] === 0xc7 && bytes[1] === 0x71) || (bytes[0] === 0x71 && bytes[1] === 0xc7)) return "binary";
+  if (matches(bytes, "070701")) return "newc";
+  if (matches(bytes, "070702")) return "crc";
+  return matches(bytes, "070707") ? "odc" : undefined;
+}
+
+/** `undefined` if the header is cut short or a field is not a number. */
+export function parseFields(bytes: Uint8Array, variant: Variant): Fields | undefined {
+  const header = bytes.subarray(0, LAYOUTS[variant].headerSize);
+  if (header.length < LAYOUTS[variant].headerSize) return undefined;
+  if (variant === "binary") {
+    const view = viewOf(header);
+    const word = (index: number) => view.getUint16(index * 2, header[0] === 0xc7);
+    // In either byte order, the high half of a long comes first.
+    const long = (index: number) => word(index) * 0x10000 + word(index + 1);
+    return oldFields(variant, [...[1, 2, 3, 4, 5, 6, 7].map(word), long(8), word(10), long(11)]);
+  }
+  const text = String.fromCharCode(...header);
+  let at = MAGIC_SIZE;
+  const next = (width: number, radix: number) => {
+    at += width;
+    return Number.parseInt(text.slice(at - width, at), radix);
+  };
+  if (variant === "odc") {
+    if (/[^0-7]/.test(text)) return undefined;
+    const values = [6, 6, 6, 6, 6, 6, 6, 11, 6, 11].map((width) => next(width, 8));
+    return oldFields(variant, values);
+  }
+  if (/[^\da-f]/i.test(text)) return undefined;
+  const hex = () => next(8, 16);
+  return {
+    variant,
+    ino: hex(),
+    mode: hex(),
+    uid: hex(),
+    gid: hex(),
+    nlink: hex(),
+    mtime: hex(),
+    filesize: hex(),
+    dev: { major: hex(), minor: hex() },
+    rdev: { major: hex(), minor: hex() },
+    namesize: hex(),
+    check: hex(),
+  };
+}
+
+function oldFields(variant: Variant, values: readonly number[]): Fields {
+  const [dev, ino, mode, uid, gid, nlink, rdev, mtime, namesize, filesize] = values;
+  const split = (device: number) => ({ major: device >> 8, minor: device & 0xff });
+  return {
+    variant,
+    dev: split(dev),
+    ino,
+    mode,
+    uid,
+    gid,
+    nlink,
+    rdev: split(rdev),
+    mtime,
+    namesize,
+    filesize,
+    check: 0,
+  };
+}

@@ -1,0 +1,62 @@
+export const BLOCK_SIZE = 512;
+export const DEFAULT_BLOCKING_FACTOR = 20;
+export const MAX_BLOCKING_FACTOR = 4096;
+
+// Where each field of a header starts, under its name in POSIX.
+export const MODE = 100;
+export const UID = 108;
+export const GID = 116;
+export const SIZE = 124;
+export const MTIME = 136;
+export const CHKSUM = 148;
+export const TYPEFLAG = 156;
+export const LINKNAME = 157;
+export const MAGIC = 257;
+export const UNAME = 265;
+export const GNAME = 297;
+export const DEVMAJOR = 329;
+export const DEVMINOR = 337;
+export const PREFIX = 345;
+
+/** The zeros that fill the last block of `size` bytes. */
+export function paddingOf(size: number): number {
+  return -size & (BLOCK_SIZE - 1);
+}
+
+/** A field in octal or base-256: 0 if blank, NaN if malformed or too large to be exact. */
+export function readNumber(block: Uint8Array, start: number, length: number): number {
+  const end = start + length;
+  let at = start;
+  let value = 0;
+  if (block[at] & 0x80) {
+    // Two's complement, once the marker bit is dropped.
+    value = (block[at] & 0x3f) - (block[at] & 0x40);
+    while (++at < end) value = value * 256 + block[at];
+    return Number.isSafeInteger(value) ? value : NaN;
+  }
+  while (at < end && isFiller(block[at])) at++;
+  for (; at < end && !isFiller(block[at]); at++) {
+    if (block[at] >> 3 !== 6) return NaN;
+    value = value * 8 + (block[at] & 7);
+  }
+  return value;
+}
+
+function isFiller(byte: number): boolean {
+  return byte === 0 || byte === 0x20;
+}
+
+/** The sum of a header's bytes, with spaces in place of the checksum itself. */
+export function checksumOf(block: Uint8Array | Int8Array): number {
+  let sum = 8 * 0x20;
+  for (let at = 0; at < BLOCK_SIZE; at += 4) sum += block[at] + block[at + 1] + block[at + 2] + block[at + 3];
+  for (let at = CHKSUM; at < TYPEFLAG; at++) sum -= block[at];
+  return sum;
+}
+
+/** Whether `block` starts with a header whose checksum holds. Old SunOS and HP-UX summed signed bytes. */
+export function isHeader(block: Uint8Array): boolean {
+  const stored = block.length < BLOCK_SIZE ? 0 : readNumber(block, CHKSUM, 8);
+  if (!stored) return false;
+  return stored === checksumOf(block) || stored === checksumOf(new Int8Array(block.subarray(0, BLOCK_SIZE)));
+}
