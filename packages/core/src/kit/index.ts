@@ -18,3 +18,4 @@ export { mapInOrder } from "./parallel";
 export { createPipe, type Pipe } from "./pipe";
 export { joinSources, readFully, readRange, sliceSource } from "./range";
 export { choiceSetting, integerSetting } from "./settings";
+export { type HeaderParser, type StoredEntry, storedFormat, writeStored } from "./stored";

@@ -1,0 +1,138 @@
+import { checkLimit, truncated } from "../errors";
+import type { ByteInput, ByteOutput, Chunks, MaybePromise } from "../types/bytes";
+import type { FormatDefinition, FormatEntry, Header, NewBody, ReadContext, WriteContext } from "../types/format";
+import { breathe } from "./breathe";
+import { ByteReader } from "./byte-reader";
+import { readRange, sliceSource } from "./range";
+
+/** An entry whose content comes next in the input. */
+export interface StoredEntry {
+  /** A new object for each entry: it is given its `body` and `slice`. */
+  readonly header: Header;
+  /** Bytes of content as stored. */
+  readonly length: number;
+  /** Bytes between the content and the next header. The input may end before them. */
+  readonly padding?: number | undefined;
+  /** Turns the stored bytes into the content, or verifies them on the way. */
+  readonly decode?: ((stored: Chunks) => Chunks) | undefined;
+}
+
+/** Reads one entry's headers and stops before its content. Gives `undefined` at the end of the archive. */
+export type HeaderParser = () => Promise<StoredEntry | undefined>;
+
+const CONTENT = "an entry's content";
+/** Below this, reading on costs less than seeking. */
+const SHORTEST_SEEK = 64 * 1024;
+
+/** Makes a reader and a seeking archive from a header parser, for formats that store content between headers. */
+export function storedFormat(
+  createParser: (input: ByteInput, context: ReadContext) => MaybePromise<HeaderParser>,
+): Required<Pick<FormatDefinition, "openReader" | "openArchive">> {
+  async function walk(
+    input: ByteInput,
+    context: ReadContext,
+    attach: (entry: FormatEntry, stored: StoredEntry) => void,
+  ): Promise<() => Promise<FormatEntry | undefined>> {
+    const parse = await createParser(input, context);
+    let contentEnd = input.position;
+    let padding = 0;
+    return async () => {
+      const rest = contentEnd - input.position;
+      if (rest + padding > 0 && !input.readBuffered(rest + padding)) {
+        if (rest < SHORTEST_SEEK) await input.readExactly(rest, CONTENT);
+        else await input.skip(rest, CONTENT);
+        await input.skip((await input.peek(padding)).length);
+      }
+      const stored = await parse();
+      contentEnd = input.position + (stored?.length ?? 0);
+      padding = stored?.padding ?? 0;
+      if (stored) attach(stored.header, stored);
+      return stored?.header;
+    };
+  }
+
+  return {
+    async openReader(input, context) {
+      const next = await walk(input, context, (entry, { length, decode }) => {
+        if (decode) entry.body = () => decode(new Content(input, length));
+        else if (length) entry.body = () => new Content(input, length);
+      });
+      return { next };
+    },
+
+    async openArchive(source, context) {
+      // Without `stream`, which would start a read to the end of the source after every seek.
+      const input = ByteReader.over({ size: source.size, readAt: (at, length) => source.readAt(at, length) });
+      const next = await walk(input, context, (entry, { length, decode }) => {
+        const start = input.position;
+        const stored = () => readRange(source, start, start + length, context.bufferSize);
+        entry.body = decode ? () => decode(stored()) : stored;
+        if (!decode && entry.type === "file") entry.slice = () => sliceSource(source, start, length);
+      });
+      const entries: FormatEntry[] = [];
+      for (let entry = await next(); entry; entry = await next()) {
+        checkLimit(context.limits, "maxEntries", entries.push(entry), "The number of entries");
+        await breathe();
+        context.signal?.throwIfAborted();
+      }
+      return { entries };
+    },
+  };
+}
+
+/** `input.take` without a generator, which costs more than reading a small file does. */
+class Content implements AsyncIterableIterator<Uint8Array> {
+  readonly #input: ByteInput;
+  #left: number;
+
+  constructor(input: ByteInput, length: number) {
+    this.#input = input;
+    this.#left = length;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    if (!this.#left) return { done: true, value: undefined };
+    const value = this.#input.readBuffered(this.#left) ?? (await this.#input.read(this.#left));
+    if (!value) throw truncated(CONTENT);
+    this.#left -= value.length;
+    return { done: false, value };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
+
+/**
+ * Writes a header that states the content's size, then the content, and gives that size. Where the size is not known
+ * the content is spooled, or on a sink that can seek the header is encoded again `inPlace`, and must keep its length.
+ */
+export async function writeStored(
+  output: ByteOutput,
+  context: WriteContext,
+  body: NewBody,
+  size: number | undefined,
+  encodeHeader: (size: number, inPlace?: boolean) => Uint8Array,
+): Promise<number> {
+  const { bytes } = body;
+  const known = bytes?.length ?? size;
+  if (known === undefined && !output.patch) {
+    const spool = context.createSpool();
+    try {
+      for await (const chunk of body) await spool.write(chunk);
+      await output.write(encodeHeader(spool.size));
+      for await (const chunk of readRange(spool, 0, spool.size)) await output.write(chunk);
+      return spool.size;
+    } finally {
+      await spool.close();
+    }
+  }
+  const headerStart = output.position;
+  await output.write(encodeHeader(known ?? 0));
+  const contentStart = output.position;
+  if (!bytes) for await (const chunk of body) await output.write(chunk);
+  else if (known) await output.write(bytes);
+  const written = output.position - contentStart;
+  if (known === undefined) await output.patch?.(headerStart, encodeHeader(written, true));
+  return written;
+}

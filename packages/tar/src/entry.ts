@@ -1,0 +1,158 @@
+import type { DeviceNumbers, EntryType, Header, ReadContext, SparseRun } from "@holdall/core";
+import { matches } from "@holdall/core/kit";
+import {
+  DEVMAJOR,
+  DEVMINOR,
+  GID,
+  GNAME,
+  LINKNAME,
+  MAGIC,
+  MODE,
+  MTIME,
+  PREFIX,
+  readNumber,
+  TYPEFLAG,
+  UID,
+  UNAME,
+} from "./block";
+import { decimal, type PaxRecord, timeOf } from "./pax";
+import { type ByteString, isAscii, readString, toBytes } from "./text";
+import type { TarDetails } from "./types";
+
+/** Entry types in the order of their flags, from "0". */
+export const TYPES: readonly EntryType[] = [
+  "file",
+  "hardlink",
+  "symlink",
+  "character-device",
+  "block-device",
+  "directory",
+  "fifo",
+];
+
+/** What the headers before an entry's own say about it. */
+export interface Extensions {
+  /** The pax value in force for a key. */
+  get(key: string): ByteString | undefined;
+  /** Every pax record that applies, the one in force last. */
+  records(): readonly PaxRecord[];
+  longName?: ByteString;
+  longLink?: ByteString;
+}
+
+/** GNU tar's magic has a space where POSIX has the NUL, and other fields where POSIX has the prefix. */
+export function isPosix(block: Uint8Array): boolean {
+  return matches(block, "ustar\0", MAGIC);
+}
+
+/** star ends the prefix early, to make room for two times that end in spaces. */
+function isStar(block: Uint8Array): boolean {
+  return matches(block, "tar\0", 508) || (!block[475] && block[487] === 0x20 && block[499] === 0x20);
+}
+
+function decode(text: ByteString, context: ReadContext): string {
+  // Even pax names, which should be UTF-8, are often in the writer's own encoding.
+  return isAscii(text) ? text : context.decodeName(toBytes(text));
+}
+
+/** No entry is refused over a field that extraction can do without. */
+function optional(value: number): number | undefined {
+  return value >= 0 ? value : undefined;
+}
+
+export class TarHeader implements Header {
+  readonly path: string;
+  type: EntryType;
+  size = 0;
+  sparse: readonly SparseRun[] | undefined;
+  linkTarget: string | undefined;
+  readonly rawPath: Uint8Array | undefined;
+  readonly mtime: Date | undefined;
+  readonly mode: number | undefined;
+  readonly uid: number | undefined;
+  readonly gid: number | undefined;
+  readonly user: string | undefined;
+  readonly group: string | undefined;
+  readonly device: DeviceNumbers | undefined;
+  readonly #atime: number;
+  readonly #ctime: number;
+  readonly #extensions: Extensions;
+  readonly #context: ReadContext;
+
+  constructor(block: Uint8Array, extensions: Extensions, context: ReadContext) {
+    const hasMagic = matches(block, "ustar", MAGIC);
+    const posix = isPosix(block);
+    const star = posix && isStar(block);
+    let name = extensions.get("GNU.sparse.name") || extensions.get("path") || extensions.longName;
+    if (!name) {
+      name = readString(block, 0, 100);
+      if (posix && block[PREFIX]) name = `${readString(block, PREFIX, star ? 130 : 155)}/${name}`;
+    }
+    this.path = decode(name, context);
+    this.rawPath = this.path === name ? undefined : toBytes(name);
+
+    // "D" is a directory of an incremental backup. POSIX has any unknown type read as a file.
+    const type = block[TYPEFLAG] === 0x44 ? "directory" : (TYPES[block[TYPEFLAG] - 0x30] ?? "file");
+    this.type = type === "file" && name.endsWith("/") ? "directory" : type;
+    if (type === "hardlink" || type === "symlink") {
+      const target = extensions.get("linkpath") || extensions.longLink || readString(block, LINKNAME, 100);
+      this.linkTarget = decode(target, context);
+    } else if (hasMagic && (type === "character-device" || type === "block-device")) {
+      const major = numberOf(block, DEVMAJOR, extensions.get("SCHILY.devmajor"));
+      const minor = numberOf(block, DEVMINOR, extensions.get("SCHILY.devminor"));
+      if (major !== undefined && minor !== undefined) this.device = { major, minor };
+    }
+
+    const mode = optional(readNumber(block, MODE, 8));
+    this.mode = mode && mode & 0o7777;
+    this.mtime = timeOf(extensions.get("mtime"), readNumber(block, MTIME, 12));
+    this.uid = numberOf(block, UID, extensions.get("uid"));
+    this.gid = numberOf(block, GID, extensions.get("gid"));
+    this.user = decode(extensions.get("uname") ?? (hasMagic ? readString(block, UNAME, 32) : ""), context) || undefined;
+    this.group =
+      decode(extensions.get("gname") ?? (hasMagic ? readString(block, GNAME, 32) : ""), context) || undefined;
+
+    const times = star ? 476 : hasMagic && !posix ? PREFIX : 0;
+    this.#atime = times && readNumber(block, times, 12);
+    this.#ctime = times && readNumber(block, times + 12, 12);
+    this.#extensions = extensions;
+    this.#context = context;
+  }
+
+  get details(): TarDetails {
+    const pax = new Map<string, string>();
+    const xattrs = new Map<string, Uint8Array>();
+    const text = (bytes: ByteString) => decode(bytes, this.#context);
+    for (const [key, value] of this.#extensions.records()) {
+      const [, vendor, name] = /^(SCHILY|LIBARCHIVE)\.xattr\.(.*)/s.exec(key) ?? [];
+      if (vendor) {
+        const bytes = vendor === "SCHILY" ? value : fromBase64(value);
+        if (bytes !== undefined) xattrs.set(text(unescapeName(name)), toBytes(bytes));
+      } else if (!value) pax.delete(text(key));
+      else if (!key.startsWith("GNU.sparse.")) pax.set(text(key), text(value));
+    }
+    return {
+      pax: Object.fromEntries(pax),
+      xattrs: Object.fromEntries(xattrs),
+      atime: timeOf(pax.get("atime"), this.#atime || NaN),
+      ctime: timeOf(pax.get("ctime"), this.#ctime || NaN),
+    };
+  }
+}
+
+function numberOf(block: Uint8Array, start: number, record: string | undefined): number | undefined {
+  return optional(decimal(record)) ?? optional(readNumber(block, start, 8));
+}
+
+function fromBase64(text: string): ByteString | undefined {
+  try {
+    return atob(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** An attribute's name has at least "=" and "%" escaped as in a URL. */
+function unescapeName(name: ByteString): ByteString {
+  return name.replace(/%([\dA-F]{2})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+}

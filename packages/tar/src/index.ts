@@ -1,0 +1,9 @@
+import { defineFormat, type Format } from "@holdall/core";
+import { storedFormat } from "@holdall/core/kit";
+import { tarManifest } from "./manifest";
+import { createParser } from "./parser";
+import { openWriter } from "./writer";
+
+export type { TarDetails, TarOptions } from "./types";
+
+export const tar: Format = /* @__PURE__ */ defineFormat({ ...tarManifest, ...storedFormat(createParser), openWriter });

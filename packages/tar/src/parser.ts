@@ -1,0 +1,194 @@
+import type { ByteInput, ReadContext } from "@holdall/core";
+import {
+  breathe,
+  checkLimit,
+  checksumMismatch,
+  choiceSetting,
+  corrupt,
+  type HeaderParser,
+  hasCode,
+  isAllZero,
+  matches,
+  type StoredEntry,
+  truncated,
+  unsupported,
+} from "@holdall/core/kit";
+import { BLOCK_SIZE, isHeader, MAGIC, paddingOf, readNumber, SIZE, TYPEFLAG } from "./block";
+import { type Extensions, TarHeader } from "./entry";
+import { decimal, type PaxRecord, parseRecords } from "./pax";
+import { fillHoles, readHeaderMap, readPaxMap, type SparseMap } from "./sparse";
+import { type ByteString, fromBytes, readString } from "./text";
+
+const HEADER = "a tar header";
+/** pax (local, Solaris's and global), GNU's long names, label and rename list, and Solaris's ACL. */
+const METADATA_FLAGS = "xXgLKVNA";
+
+/** The global records so far. Entries share the list, and remember how much of it came before them. */
+interface Globals {
+  readonly list: PaxRecord[];
+  readonly values: Map<string, ByteString>;
+  size: number;
+}
+
+class PendingExtensions implements Extensions {
+  local: PaxRecord[] | undefined;
+  longName?: ByteString;
+  longLink?: ByteString;
+  values: Map<string, ByteString> | undefined;
+  globalCount = 0;
+  readonly #globals: Globals;
+
+  constructor(globals: Globals) {
+    this.#globals = globals;
+  }
+
+  get(key: string): ByteString | undefined {
+    return this.values?.get(key) ?? (this.globalCount ? this.#globals.values.get(key) : undefined);
+  }
+
+  records(): readonly PaxRecord[] {
+    return this.#globals.list.slice(0, this.globalCount).concat(this.local ?? []);
+  }
+}
+
+export function createParser(input: ByteInput, context: ReadContext): HeaderParser {
+  const { limits, salvage } = context;
+  const ignoreZeros = choiceSetting("formatOptions.ignoreZeros", context.formatOptions.ignoreZeros, [false, true]);
+  const globals: Globals = { list: [], values: new Map(), size: 0 };
+  let metadataSize = 0;
+  let sawEndMarker = false;
+
+  function readMetadata(length: number = BLOCK_SIZE): Promise<Uint8Array> {
+    metadataSize += length;
+    checkLimit(limits, "maxHeaderSize", metadataSize, "The metadata of a tar entry");
+    return input.readExactly(length, HEADER);
+  }
+
+  /** The slow way to the next header: across chunks, or past the end marker. `undefined` at the end. */
+  async function findHeader(midEntry: boolean): Promise<Uint8Array | undefined> {
+    for (;;) {
+      const block = await input.peek(BLOCK_SIZE);
+      if (isHeader(block)) {
+        sawEndMarker = false;
+        return input.readExactly(BLOCK_SIZE);
+      }
+      const blank = isAllZero(block);
+      if (block.length < BLOCK_SIZE) {
+        if (midEntry || !input.position || !blank) throw truncated(HEADER);
+        if (!block.length && !sawEndMarker) {
+          context.warn("MISSING_END_MARKER", "The tar archive has no end marker, so it may be incomplete");
+        }
+        return undefined;
+      }
+      if (midEntry || !blank) throw checksumMismatch(`The checksum of the tar header at byte ${input.position}`);
+      sawEndMarker = true;
+      await input.skip(BLOCK_SIZE);
+      if (!ignoreZeros && !salvage) {
+        const second = await input.peek(BLOCK_SIZE);
+        if (isAllZero(second)) await input.skip(second.length);
+        else
+          context.warn("TRAILING_DATA", "Data follows the end of the tar archive; formatOptions.ignoreZeros reads on");
+        return undefined;
+      }
+      await breathe();
+    }
+  }
+
+  async function next(): Promise<StoredEntry | undefined> {
+    const extensions = new PendingExtensions(globals);
+    metadataSize = 0;
+    for (let midEntry = false; ; ) {
+      let block = input.readBuffered(BLOCK_SIZE);
+      if (block && isHeader(block)) sawEndMarker = false;
+      else {
+        if (block) input.unread(block);
+        block = await findHeader(midEntry);
+        if (!block) return undefined;
+      }
+      const flag = String.fromCharCode(block[TYPEFLAG]);
+      if (METADATA_FLAGS.includes(flag)) {
+        const size = checkSize(readNumber(block, SIZE, 12));
+        metadataSize += BLOCK_SIZE;
+        const data = await readMetadata(size + paddingOf(size));
+        if (flag === "L") extensions.longName = readString(data, 0, size);
+        else if (flag === "K") extensions.longLink = readString(data, 0, size);
+        else if (flag === "x" || flag === "X") {
+          extensions.local ??= [];
+          parseRecords(fromBytes(data, 0, size), extensions.local);
+        } else if (flag === "g") addGlobals(fromBytes(data, 0, size));
+        midEntry ||= !"gVN".includes(flag);
+        continue;
+      }
+      if (flag === "M") throw unsupported("This is a later volume of a multi-volume tar, which cannot be read");
+
+      extensions.globalCount = globals.list.length;
+      extensions.values = extensions.local && new Map(extensions.local);
+      const header = new TarHeader(block, extensions, context);
+      const paxSize = extensions.get("size");
+      let length = checkSize(paxSize ? decimal(paxSize) : readNumber(block, SIZE, 12));
+      const padding = paddingOf(length);
+      if (header.type !== "file") {
+        if (!length || (flag !== "D" && !(await contentFollows()))) return { header, length: 0 };
+        if (header.type !== "hardlink") return { header, length, padding };
+        // pax lets a hard link carry the content, and then its target may have none.
+        header.type = "file";
+        header.linkTarget = undefined;
+      }
+
+      let map: SparseMap | undefined;
+      if (flag === "S") map = await readHeaderMap(block, length, readMetadata);
+      else if (extensions.local) map = await readPaxMap(extensions.local, length, readMetadata);
+      header.size = map?.size ?? length;
+      header.sparse = map?.runs;
+      length = map?.length ?? length;
+      return { header, length, padding, decode: map && ((stored) => fillHoles(stored, map, context.bufferSize)) };
+    }
+  }
+
+  function addGlobals(text: ByteString): void {
+    globals.size += text.length;
+    checkLimit(limits, "maxHeaderSize", globals.size, "The global metadata of the tar archive");
+    const known = globals.list.length;
+    parseRecords(text, globals.list);
+    for (const [key, value] of globals.list.slice(known)) globals.values.set(key, value);
+  }
+
+  /** Writers disagree on whether the size of a link or directory counts bytes that follow. */
+  async function contentFollows(): Promise<boolean> {
+    const block = await input.peek(BLOCK_SIZE);
+    return !isHeader(block) && !isAllZero(block);
+  }
+
+  /** Moves on to a valid header, or to the end. Bytes may have been lost, so one with a magic counts anywhere. */
+  async function passDamage(): Promise<void> {
+    for (;;) {
+      const window = await input.peek(2 * BLOCK_SIZE);
+      for (let at = 0; at < BLOCK_SIZE; at++) {
+        if ((!at || matches(window, "ustar", at + MAGIC)) && isHeader(window.subarray(at))) return input.skip(at);
+      }
+      if (!window.length) return;
+      await input.skip(Math.min(BLOCK_SIZE, window.length));
+      await breathe();
+    }
+  }
+
+  async function salvageNext(): Promise<StoredEntry | undefined> {
+    for (;;) {
+      try {
+        return await next();
+      } catch (error) {
+        if (!hasCode(error, "CORRUPT", "CHECKSUM_MISMATCH")) throw error;
+        // A failure of the input itself, such as of a codec around the tar, is thrown again from here.
+        await passDamage();
+        context.warn("DAMAGED_HEADER", `${error.message}; skipped to byte ${input.position}`);
+      }
+    }
+  }
+
+  return salvage ? salvageNext : next;
+}
+
+function checkSize(size: number): number {
+  if (size >= 0) return size;
+  throw corrupt("The size in a tar header is malformed");
+}

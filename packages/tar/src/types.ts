@@ -1,0 +1,19 @@
+/** The `formatOptions` of tar. */
+export type TarOptions = {
+  /** The headers to write. `"pax"`, the default, writes plain ustar headers wherever they suffice. */
+  readonly dialect?: "pax" | "ustar" | "gnu" | undefined;
+  /** The archive is padded to a multiple of this many 512-byte blocks: 1 to 4096, and 20 by default. */
+  readonly blockingFactor?: number | undefined;
+  /** Read on past blocks of zeros, as in tars that were joined with `cat`. */
+  readonly ignoreZeros?: boolean | undefined;
+};
+
+/** The `details` of a tar entry. The pax dialect writes `pax` and `xattrs` too. */
+export type TarDetails = {
+  /** The pax records that apply to the entry, global ones included, less extended attributes and sparse maps. */
+  readonly pax: Readonly<Record<string, string>>;
+  /** Extended attributes by name. */
+  readonly xattrs: Readonly<Record<string, Uint8Array>>;
+  readonly atime: Date | undefined;
+  readonly ctime: Date | undefined;
+};
