@@ -1,7 +1,8 @@
 import type { DeviceNumbers } from "@holdall/core";
 import { matches, viewOf } from "@holdall/core/kit";
+import type { CpioDetails } from "./types";
 
-export type Variant = "newc" | "crc" | "odc" | "binary";
+export type Variant = CpioDetails["variant"];
 
 /** The fixed part of a header. */
 export interface Fields {

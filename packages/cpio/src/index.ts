@@ -1,0 +1,13 @@
+import { defineFormat, type Format } from "@holdall/core";
+import { storedFormat } from "@holdall/core/kit";
+import { cpioManifest } from "./manifest";
+import { createParser } from "./parser";
+import { openWriter } from "./writer";
+
+export type { CpioDetails } from "./types";
+
+export const cpio: Format = /* @__PURE__ */ defineFormat({
+  ...cpioManifest,
+  ...storedFormat(createParser),
+  openWriter,
+});

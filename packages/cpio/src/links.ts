@@ -1,0 +1,68 @@
+import type { Header } from "@holdall/core";
+import type { Fields } from "./header";
+
+/** The names of one inode. */
+interface Group {
+  /** Names that have yet to appear. */
+  missing: number;
+  /** The name that was given the content. */
+  target: { readonly path: string; readonly fields: Fields } | undefined;
+  /** Names that came before the content. */
+  readonly waiting: Header[];
+}
+
+/**
+ * cpio marks hard links only by a shared inode number. The old variants repeat the content under every name; newc
+ * has it once, usually under the last. This puts them in the order that extraction needs: the file, then its links.
+ */
+export class HardLinks {
+  readonly #groups = new Map<string, Group>();
+  /** Entries with no content in the input that are ready to be given out, the next one last. */
+  readonly #ready: Header[] = [];
+
+  takeReady(): Header | undefined {
+    return this.#ready.pop();
+  }
+
+  /** What to give out for this file now: itself, a link, or nothing as yet. */
+  add(header: Header, fields: Fields): Header | undefined {
+    const key = `${fields.dev.major} ${fields.dev.minor} ${fields.ino}`;
+    const group = this.#groups.get(key) ?? { missing: fields.nlink, target: undefined, waiting: [] };
+    if (group.target && !isSameFile(group.target.fields, fields)) return header;
+    if (--group.missing) this.#groups.set(key, group);
+    else this.#groups.delete(key);
+    if (group.target) return linkTo(group.target.path, header);
+    if (!fields.filesize && group.missing && isContentStoredOnce(fields)) {
+      group.waiting.push(header);
+      return undefined;
+    }
+    group.target = { path: header.path, fields };
+    for (const name of group.waiting.splice(0).reverse()) this.#ready.push(linkTo(header.path, name));
+    return header;
+  }
+
+  /** At the end, names that still wait belong to empty files with further links outside the archive. */
+  releaseAll(): void {
+    for (const { waiting } of [...this.#groups.values()].reverse()) {
+      for (const name of waiting.slice(1).reverse()) this.#ready.push(linkTo(waiting[0].path, name));
+      if (waiting.length) this.#ready.push(waiting[0]);
+    }
+    this.#groups.clear();
+  }
+}
+
+function isContentStoredOnce({ variant }: Fields): boolean {
+  return variant === "newc" || variant === "crc";
+}
+
+/** Writers cut inode numbers to fit, so unrelated files can share one. */
+function isSameFile(first: Fields, later: Fields): boolean {
+  if (!later.filesize && isContentStoredOnce(later)) return true;
+  return (["filesize", "mtime", "mode", "uid", "gid", "nlink", "check"] as const).every(
+    (key) => first[key] === later[key],
+  );
+}
+
+function linkTo(target: string, header: Header): Header {
+  return { ...header, type: "hardlink", linkTarget: target, size: 0 };
+}
