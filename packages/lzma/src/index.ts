@@ -1,0 +1,2 @@
+export { lzma } from "./lzma";
+export { lzma2 } from "./lzma2";
