@@ -1,0 +1,44 @@
+import { u16 } from "./signatures";
+
+// General purpose bit flags.
+export const ENCRYPTED = 0x1;
+export const HAS_DESCRIPTOR = 0x8;
+export const STRONG_ENCRYPTION = 0x40;
+export const UTF8_NAME = 0x800;
+
+// Compression methods.
+export const STORED = 0;
+export const DEFLATED = 8;
+export const LZMA = 14;
+export const WINZIP_AES = 99;
+
+// Ids of extra fields.
+export const ZIP64_EXTRA = 0x0001;
+export const NTFS_EXTRA = 0x000a;
+export const PKWARE_UNIX_EXTRA = 0x000d;
+export const TIMESTAMP_EXTRA = 0x5455;
+export const OLD_UNIX_EXTRA = 0x5855;
+export const UNICODE_COMMENT_EXTRA = 0x6375;
+export const UNICODE_PATH_EXTRA = 0x7075;
+export const OWNER_EXTRA = 0x7875;
+export const AES_EXTRA = 0x9901;
+export const PADDING_EXTRA = 0xa220;
+
+export const DOS_DIRECTORY = 0x10;
+
+/** In a 32-bit field: the value is in the Zip64 record. */
+export const SATURATED = 0xffffffff;
+export const WRAP: number = 2 ** 32;
+
+/** Entries up to this size are read, decoded and encoded in one piece. */
+export const SMALL: number = 1024 * 1024;
+
+/** Where the data of extra field `id` starts, or 0. Padding and a malformed tail are ignored. */
+export function findExtra(bytes: Uint8Array, start: number, end: number, id: number): number {
+  for (let at = start; at + 4 <= end; ) {
+    const next = at + 4 + u16(bytes, at + 2);
+    if (next <= end && u16(bytes, at) === id) return at + 4;
+    at = next;
+  }
+  return 0;
+}

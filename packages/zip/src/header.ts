@@ -1,0 +1,284 @@
+import type { EntryType, Header, ReadContext } from "@holdall/core";
+import { crc32, fromDosTime, fromFileTime, typeOfUnixMode, viewOf } from "@holdall/core/kit";
+import {
+  AES_EXTRA,
+  DOS_DIRECTORY,
+  ENCRYPTED,
+  findExtra,
+  HAS_DESCRIPTOR,
+  NTFS_EXTRA,
+  OLD_UNIX_EXTRA,
+  OWNER_EXTRA,
+  PKWARE_UNIX_EXTRA,
+  SATURATED,
+  STRONG_ENCRYPTION,
+  TIMESTAMP_EXTRA,
+  UNICODE_COMMENT_EXTRA,
+  UNICODE_PATH_EXTRA,
+  UTF8_NAME,
+  WINZIP_AES,
+  WRAP,
+  ZIP64_EXTRA,
+} from "./fields";
+import type { ZipDetails, ZipEncryption } from "./options";
+import { u16, u32, u64 } from "./signatures";
+
+/** Unix, BeOS, macOS and AtheOS: the hosts that keep `st_mode` in the external attributes. */
+const UNIX_HOSTS = [3, 16, 19, 30];
+const YEAR_2038 = 2038 - 1980;
+
+/** The length of the local header at `at`, with its name and extra fields. */
+export function localLength(bytes: Uint8Array, at = 0): number {
+  return 30 + u16(bytes, at + 26) + u16(bytes, at + 28);
+}
+
+export function centralLength(bytes: Uint8Array, at = 0): number {
+  return 46 + u16(bytes, at + 28) + u16(bytes, at + 30) + u16(bytes, at + 32);
+}
+
+/** A local or central header, read in place and on demand, as a directory may hold millions. */
+export class ZipHeader implements Header {
+  readonly context: ReadContext;
+  readonly #bytes: Uint8Array;
+  /** Where "version needed" is. From there to the extra field's length, both kinds of header are alike. */
+  readonly #at: number;
+  readonly #nameAt: number;
+  #path: string | undefined;
+  size: number | undefined;
+  compressedSize: number | undefined;
+  /** Where the local header is. */
+  offset = 0;
+  disk = 0;
+
+  constructor(context: ReadContext, bytes: Uint8Array, start: number) {
+    const central = bytes[start + 2] === 1;
+    const at = start + (central ? 6 : 4);
+    this.context = context;
+    this.#bytes = bytes;
+    this.#at = at;
+    this.#nameAt = start + (central ? 46 : 30);
+    if (!central && this.flags & HAS_DESCRIPTOR) return;
+    let size = u32(bytes, at + 18);
+    let compressedSize = u32(bytes, at + 14);
+    let offset = central ? u32(bytes, at + 36) : 0;
+    let disk = central ? u16(bytes, at + 28) : 0;
+    if (size === SATURATED || compressedSize === SATURATED || offset === SATURATED || disk === 0xffff) {
+      // Only saturated fields are in the extra field, and without one they mean what they say.
+      let field = this.#find(ZIP64_EXTRA);
+      const end = field && field + u16(bytes, field - 2);
+      const widen = (value: number) => {
+        if (value !== SATURATED || field + 8 > end) return value;
+        field += 8;
+        return u64(bytes, field - 8);
+      };
+      // A local header has both sizes, even where only the second is saturated.
+      if (!central && size !== SATURATED && end - field >= 16) field += 8;
+      size = widen(size);
+      compressedSize = widen(compressedSize);
+      offset = widen(offset);
+      if (disk === 0xffff) disk = field + 4 <= end ? u32(bytes, field) : 0;
+    }
+    this.size = size;
+    this.compressedSize = compressedSize;
+    this.offset = offset;
+    this.disk = disk;
+  }
+
+  get #central(): boolean {
+    return this.#nameAt - this.#at === 40;
+  }
+
+  get #extraAt(): number {
+    return this.#nameAt + u16(this.#bytes, this.#at + 22);
+  }
+
+  get #extraEnd(): number {
+    return this.#extraAt + u16(this.#bytes, this.#at + 24);
+  }
+
+  /** Where the data of an extra field starts, or 0 if there is none of at least `length` bytes. */
+  #find(id: number, length = 0): number {
+    const at = findExtra(this.#bytes, this.#extraAt, this.#extraEnd, id);
+    return at && u16(this.#bytes, at - 2) >= length ? at : 0;
+  }
+
+  /** Info-ZIP's UTF-8 twin of `raw`. `false` if its CRC shows that `raw` has changed since. */
+  #unicode(id: number, raw: Uint8Array): Uint8Array | false | undefined {
+    const bytes = this.#bytes;
+    const at = this.flags & UTF8_NAME ? 0 : this.#find(id, 6);
+    if (!at || bytes[at] !== 1) return undefined;
+    return u32(bytes, at + 1) === crc32(raw) && bytes.subarray(at + 5, at + u16(bytes, at - 2));
+  }
+
+  #text(id: number, raw: Uint8Array): string {
+    const twin = this.#unicode(id, raw);
+    return this.context.decodeName(twin || raw, !!(twin || this.flags & UTF8_NAME));
+  }
+
+  get versionNeeded(): number {
+    return u16(this.#bytes, this.#at);
+  }
+
+  get versionMadeBy(): number | undefined {
+    return this.#central ? u16(this.#bytes, this.#at - 2) : undefined;
+  }
+
+  get flags(): number {
+    return u16(this.#bytes, this.#at + 2);
+  }
+
+  /** As the header has it: 99 for AES. */
+  get storedMethod(): number {
+    return u16(this.#bytes, this.#at + 4);
+  }
+
+  get #aesAt(): number {
+    return this.storedMethod === WINZIP_AES ? this.#find(AES_EXTRA, 7) : 0;
+  }
+
+  get method(): number {
+    const at = this.#aesAt;
+    return at ? u16(this.#bytes, at + 5) : this.storedMethod;
+  }
+
+  get dosTime(): number {
+    return u32(this.#bytes, this.#at + 6);
+  }
+
+  get crc(): number {
+    return u32(this.#bytes, this.#at + 10);
+  }
+
+  /** AE-2 leaves the CRC out, and relies on its authentication code. */
+  get hasCrc(): boolean {
+    const at = this.#aesAt;
+    return !at || !this.encrypted || u16(this.#bytes, at) !== 2;
+  }
+
+  get internalAttributes(): number {
+    return this.#central ? u16(this.#bytes, this.#at + 30) : 0;
+  }
+
+  get externalAttributes(): number | undefined {
+    return this.#central ? u32(this.#bytes, this.#at + 32) : undefined;
+  }
+
+  get rawPath(): Uint8Array {
+    return this.#bytes.subarray(this.#nameAt, this.#extraAt);
+  }
+
+  get extra(): Uint8Array {
+    return this.#bytes.subarray(this.#extraAt, this.#extraEnd);
+  }
+
+  get rawComment(): Uint8Array {
+    const start = this.#extraEnd;
+    return this.#bytes.subarray(start, start + (this.#central ? u16(this.#bytes, this.#at + 26) : 0));
+  }
+
+  get path(): string {
+    if (this.#path === undefined) {
+      // Decoded first: a double-byte character may end in the byte of a backslash.
+      const name = this.#text(UNICODE_PATH_EXTRA, this.rawPath);
+      this.#path = name.includes("\\") ? name.replaceAll("\\", "/") : name;
+    }
+    return this.#path;
+  }
+
+  set path(path: string) {
+    this.#path = path;
+  }
+
+  /** The name was changed by a program that did not know of its Unicode twin. */
+  get nameWasEdited(): boolean {
+    return this.#find(UNICODE_PATH_EXTRA) > 0 && this.#unicode(UNICODE_PATH_EXTRA, this.rawPath) === false;
+  }
+
+  get comment(): string | undefined {
+    if (!this.#central || !u16(this.#bytes, this.#at + 26)) return undefined;
+    return this.#text(UNICODE_COMMENT_EXTRA, this.rawComment);
+  }
+
+  get #unixMode(): number {
+    if (!this.#central || !UNIX_HOSTS.includes(this.#bytes[this.#at - 1])) return 0;
+    const mode = u16(this.#bytes, this.#at + 34);
+    // A signed -1 that was shifted into place.
+    return mode === 0xffff ? 0 : mode;
+  }
+
+  get mode(): number | undefined {
+    return this.#unixMode & 0o7777 || undefined;
+  }
+
+  /** Other Unix types count as files: `zip -` records the pipe that it read from. */
+  get type(): EntryType {
+    if (this.path.endsWith("/")) return "directory";
+    const mode = this.#unixMode;
+    const type = mode & 0o070000 ? typeOfUnixMode(mode) : undefined;
+    if (type === "symlink") return type;
+    const marked = type === "directory" || (this.externalAttributes ?? 0) & DOS_DIRECTORY;
+    return marked && this.size === 0 ? "directory" : "file";
+  }
+
+  get mtime(): Date | undefined {
+    const bytes = this.#bytes;
+    let at = this.#find(NTFS_EXTRA, 32);
+    const precise = at && u16(bytes, at + 4) === 1 && fromFileTime(viewOf(bytes).getBigUint64(at + 8, true));
+    if (precise) return precise;
+    at = this.#find(TIMESTAMP_EXTRA, 5);
+    if (at && bytes[at] & 1) at += 1;
+    else {
+      at = this.#find(OLD_UNIX_EXTRA, 8) || this.#find(PKWARE_UNIX_EXTRA, 8);
+      if (!at) return fromDosTime(this.dosTime);
+      at += 4;
+    }
+    // The top bit means before 1970 or after 2037, and the DOS date tells which.
+    const seconds = u32(bytes, at);
+    return new Date((seconds >= 2 ** 31 && this.dosTime >>> 25 < YEAR_2038 ? seconds - WRAP : seconds) * 1000);
+  }
+
+  #owner(isGroup: boolean): number | undefined {
+    const bytes = this.#bytes;
+    let at = this.#find(OWNER_EXTRA, 3);
+    if (at && bytes[at] === 1) {
+      const end = at + u16(bytes, at - 2);
+      at += isGroup ? 2 + bytes[at + 1] : 1;
+      if (at + bytes[at] < end && bytes[at] > 1) return (bytes[at] < 4 ? u16 : u32)(bytes, at + 1);
+    }
+    at = this.#find(OLD_UNIX_EXTRA, 12) || this.#find(PKWARE_UNIX_EXTRA, 12);
+    return at ? u16(bytes, at + (isGroup ? 10 : 8)) : undefined;
+  }
+
+  get uid(): number | undefined {
+    return this.#owner(false);
+  }
+
+  get gid(): number | undefined {
+    return this.#owner(true);
+  }
+
+  get encrypted(): boolean {
+    return (this.flags & ENCRYPTED) > 0;
+  }
+
+  get encryption(): ZipDetails["encryption"] {
+    if (!this.encrypted) return undefined;
+    if (this.flags & STRONG_ENCRYPTION) return "strong";
+    if (this.storedMethod !== WINZIP_AES) return "zipcrypto";
+    const strength = this.#aesAt && this.#bytes[this.#aesAt + 4];
+    return strength && strength < 4 ? (`aes-${64 + strength * 64}` as ZipEncryption) : "unknown";
+  }
+
+  get details(): ZipDetails {
+    return {
+      method: this.method,
+      flags: this.flags,
+      crc32: this.hasCrc && this.compressedSize !== undefined ? this.crc : undefined,
+      encryption: this.encryption,
+      versionNeeded: this.versionNeeded,
+      versionMadeBy: this.versionMadeBy,
+      externalAttributes: this.externalAttributes,
+      extraFields: this.extra,
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Chunks, FormatEntry, RandomAccessSource, ReadContext } from "@holdall/core";
+import { corrupt, once, readFully, readRange, sliceSource } from "@holdall/core/kit";
+import { contentOf, type Stored } from "./content";
+import { SMALL, STORED } from "./fields";
+import { localLength, ZipHeader } from "./header";
+import { LOCAL_HEADER, u32 } from "./signatures";
+
+/** Enough for nearly any local header, so that it and a small entry's data come in one read. */
+const HEADER_ALLOWANCE = 8192;
+
+interface Located {
+  /** The local header, and what was read after it. */
+  readonly bytes: Uint8Array;
+  readonly dataStart: number;
+}
+
+/** An entry of the central directory, with random access to its content. */
+export class IndexedEntry extends ZipHeader implements FormatEntry {
+  declare compressedSize: number;
+  readonly #source: RandomAccessSource;
+  /** Where the next entry or the directory starts. */
+  limit = 0;
+
+  constructor(context: ReadContext, bytes: Uint8Array, at: number, source: RandomAccessSource) {
+    super(context, bytes, at);
+    this.#source = source;
+  }
+
+  async #locate(dataWanted: number): Promise<Located> {
+    const { offset } = this;
+    const room = this.limit - offset;
+    const length = Math.min(room, HEADER_ALLOWANCE + dataWanted);
+    const bytes = offset >= 0 && room >= 30 && (await readFully(this.#source, offset, length, "a ZIP entry"));
+    if (!bytes || u32(bytes, 0) !== LOCAL_HEADER) throw corrupt("The entry is not where the ZIP directory says");
+    // The local lengths count: zipalign pads the local extra field alone.
+    const headerLength = localLength(bytes);
+    if (headerLength + this.compressedSize > room) throw corrupt("The entry overlaps what follows it in the archive");
+    return { bytes, dataStart: offset + headerLength };
+  }
+
+  #range(start: number, skip = 0): Chunks {
+    return readRange(this.#source, start + skip, start + this.compressedSize, this.context.bufferSize);
+  }
+
+  async #load(): Promise<Stored> {
+    const length = this.compressedSize;
+    const { bytes, dataStart } = await this.#locate(length > SMALL ? 0 : length);
+    const at = dataStart - this.offset;
+    return at + length <= bytes.length ? bytes.subarray(at, at + length) : this.#range(dataStart);
+  }
+
+  async *#reread(skip: number): Chunks {
+    yield* this.#range((await this.#locate(0)).dataStart, skip);
+  }
+
+  async localHeader(): Promise<ZipHeader> {
+    const { bytes, dataStart } = await this.#locate(0);
+    const length = dataStart - this.offset;
+    const whole = length > bytes.length ? await readFully(this.#source, this.offset, length) : bytes;
+    return new ZipHeader(this.context, whole, 0);
+  }
+
+  body(): Chunks {
+    return contentOf(
+      this,
+      this,
+      () => this.#load(),
+      (skip) => this.#reread(skip),
+    );
+  }
+
+  async *rawBody(): Chunks {
+    if (!this.compressedSize) return;
+    const stored = await this.#load();
+    yield* ArrayBuffer.isView(stored) ? once(stored) : stored;
+  }
+
+  async slice(): Promise<RandomAccessSource | undefined> {
+    if (this.method !== STORED || this.encrypted || !this.size || this.size !== this.compressedSize) return undefined;
+    return sliceSource(this.#source, (await this.#locate(0)).dataStart, this.size);
+  }
+}
