@@ -13,6 +13,12 @@ export function decodeWith(codec: Codec, input: ByteInput, context: DecodeContex
   return codec.decode(input, context);
 }
 
+/** The registered codec with the id of `own` if it finds its stream's end, as a frame around it needs; else `own`. */
+export async function exactDecoder(context: DecodeContext, own: Codec): Promise<Codec> {
+  const registered = await context.codec(own.id);
+  return registered.findsEnd ? registered : own;
+}
+
 export interface Encoding extends Pick<CompressionHooks, "properties" | "flags"> {
   /** The stream, with the hooks' bytes before and after it. */
   readonly chunks: Chunks;

@@ -1,3 +1,4 @@
+export { createContext } from "../context";
 export {
   checkLimit,
   checksumMismatch,
@@ -11,7 +12,7 @@ export {
 export { breathe } from "./breathe";
 export { ByteReader } from "./byte-reader";
 export { blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";
-export { decodeWith, type Encoding, encodeWith, methodsOf, once } from "./coding";
+export { decodeWith, type Encoding, encodeWith, exactDecoder, methodsOf, once } from "./coding";
 export { crc32 } from "./crc32";
 export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from "./metadata";
 export { mapInOrder } from "./parallel";

@@ -1,20 +1,39 @@
-/** Maps up to `width` items at once, and yields the results in order. Work under way is awaited on exit. */
+/**
+ * Maps up to `width` items at once, and yields the results in order. Up to `backlog` more items are held, each to
+ * start as soon as any other is done, which keeps threads busy when items differ in cost.
+ */
 export async function* mapInOrder<In, Out>(
   items: AsyncIterable<In>,
   width: number,
   map: (item: In) => Promise<Out>,
+  backlog = 0,
 ): AsyncGenerator<Out> {
-  const running: Promise<Out>[] = [];
+  const results: Promise<Out>[] = [];
+  const waiting: (() => void)[] = [];
+  let running = 0;
+  let stopped = false;
+  const run = async (item: In): Promise<Out> => {
+    if (running < width) running++;
+    else await new Promise<void>((start) => waiting.push(start));
+    try {
+      return stopped ? (undefined as Out) : await map(item);
+    } finally {
+      const startNext = waiting.shift();
+      if (startNext) startNext();
+      else running--;
+    }
+  };
   try {
     for await (const item of items) {
-      const result = map(item);
+      const result = run(item);
       // It is awaited in its turn; until then a rejection must not count as unhandled.
       result.catch(() => {});
-      running.push(result);
-      if (running.length >= width) yield await (running.shift() as Promise<Out>);
+      results.push(result);
+      if (results.length >= width + backlog) yield await (results.shift() as Promise<Out>);
     }
-    for (let result = running.shift(); result; result = running.shift()) yield await result;
+    for (let result = results.shift(); result; result = results.shift()) yield await result;
   } finally {
-    await Promise.allSettled(running);
+    stopped = true;
+    await Promise.allSettled(results);
   }
 }

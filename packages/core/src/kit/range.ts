@@ -31,14 +31,13 @@ export async function* readRange(
   chunkSize: number = DEFAULT_CHUNK_SIZE,
 ): AsyncGenerator<Uint8Array> {
   const stop = Math.min(end, source.size);
-  if (source.stream && stop - start > chunkSize) yield* source.stream(start, stop);
-  else {
-    let step = stop - start <= chunkSize ? chunkSize : Math.min(FIRST_CHUNK_SIZE, chunkSize);
-    for (let at = start; at < stop; step = Math.min(step * 4, chunkSize)) {
-      const chunk = await readFully(source, at, Math.min(step, stop - at));
-      at += chunk.length;
-      yield chunk;
-    }
+  let step = stop - start <= chunkSize ? chunkSize : Math.min(FIRST_CHUNK_SIZE, chunkSize);
+  for (let at = start; at < stop; step = Math.min(step * 4, chunkSize)) {
+    const wanted = Math.min(step, stop - at);
+    const chunk = await source.readAt(at, wanted);
+    if (!chunk.length) throw truncated("the data");
+    at += Math.min(chunk.length, wanted);
+    yield chunk.length > wanted ? chunk.subarray(0, wanted) : chunk;
   }
   if (end > stop) throw truncated("the data");
 }
@@ -49,7 +48,6 @@ export function sliceSource(source: RandomAccessSource, start: number, size: num
     size,
     remote: source.remote,
     readAt: (position, length) => source.readAt(start + position, Math.max(0, Math.min(length, size - position))),
-    stream: source.stream && ((from, to) => readRange(source, start + from, start + to)),
   };
 }
 

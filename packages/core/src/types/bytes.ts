@@ -11,8 +11,6 @@ export interface RandomAccessSource {
   readonly size: number;
   /** Up to `length` bytes from `position`. After a short result the rest is asked for again. */
   readAt(position: number, length: number): MaybePromise<Uint8Array>;
-  /** The bytes from `start` up to `end`, for sources where one long read beats many short ones. */
-  stream?(start: number, end: number): Chunks;
   /** Each read costs a network round trip, so optional reads are left out. */
   readonly remote?: boolean;
   /** A file name, used to break ties in detection and to name volumes. */

@@ -77,3 +77,27 @@ export interface Options {
   readonly formatOptions?: ProviderOptions | undefined;
   readonly codecOptions?: ProviderOptions | undefined;
 }
+
+export interface ReadOptions extends Options {
+  /** Skips detection of the format. `"raw"` takes off one codec and gives what is inside as one entry. */
+  readonly format?: string | undefined;
+  /** Skips detection of codecs: this one is around the archive, or none for `"store"`. */
+  readonly codec?: string | undefined;
+  /** Where a stream is given but random access is needed, copy it to scratch storage rather than fail. */
+  readonly spool?: boolean | undefined;
+  /** Read what is intact of a damaged archive, forward if its index is lost. The damage is still an error. */
+  readonly salvage?: boolean | undefined;
+  /** Whether to fill in `linkTarget` where it is stored as content. By default only where that is cheap. */
+  readonly readLinks?: boolean | undefined;
+}
+
+export interface WriteOptions extends Options {
+  /** A format's id, or an extension such as `"tar.gz"`. By default it comes from the file name. */
+  readonly format?: string | undefined;
+  /** For a format that compresses, the method of its entries; otherwise the codec around it. `"store"` is none. */
+  readonly codec?: string | undefined;
+  readonly level?: number | undefined;
+  readonly comment?: string | undefined;
+  /** The same entries give the same bytes, at any time and in any time zone, unless they are encrypted. */
+  readonly reproducible?: boolean | undefined;
+}

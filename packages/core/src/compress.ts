@@ -1,0 +1,131 @@
+import { invalidUse } from "./errors";
+import { breathe } from "./kit/breathe";
+import { utf8 } from "./kit/bytes";
+import { decodeWith, encodeWith } from "./kit/coding";
+import { loaded } from "./lookup";
+import { bufferAll, toWebStream } from "./read/body";
+import { identifyCodec, unknownFormat } from "./read/identify";
+import { passTail } from "./read/layers";
+import { meter } from "./read/opening";
+import { Session } from "./session";
+import { chunksOf } from "./source/open";
+import { openInput } from "./source/volumes";
+import type { Bytes, Chunks } from "./types/bytes";
+import type { Source } from "./types/io";
+import type { Options } from "./types/options";
+
+export interface CompressOptions extends Options {
+  readonly codec: string;
+  readonly level?: number | undefined;
+  /** Recorded, along with `name`, by codecs that have a place for them. */
+  readonly mtime?: Date | undefined;
+}
+
+export interface DecompressOptions extends Options {
+  /** Detected if it is left out. */
+  readonly codec?: string | undefined;
+  /** What a container's header would say, for a raw stream that has none. */
+  readonly properties?: Uint8Array | undefined;
+  /** The decompressed size, for a raw stream that does not mark its end. */
+  readonly size?: number | undefined;
+}
+
+async function* closing(session: Session, chunks: Chunks, explain: boolean): AsyncGenerator<Uint8Array> {
+  try {
+    for await (const chunk of chunks) {
+      session.report();
+      if (chunk.length) yield chunk;
+      await breathe();
+      session.check();
+    }
+    session.report();
+  } catch (error) {
+    throw await session.fail(explain ? session.explain(error) : error);
+  } finally {
+    await session.close();
+  }
+}
+
+async function* encoded(source: Source, session: Session): Chunks {
+  const { codec, level, name, mtime } = session.options as CompressOptions;
+  const { context, progress } = session;
+  if (!codec) throw invalidUse('Name a codec in the options, such as "gzip"');
+  const input = await openInput(source, session);
+  progress.totalBytes = input.size;
+  const counted = async function* () {
+    for await (const chunk of chunksOf(input, session)) {
+      progress.bytes += chunk.length;
+      yield chunk;
+      await breathe();
+      session.check();
+    }
+  };
+  const settings = { ...context, level, size: input.size, file: { name, mtime } };
+  for await (const chunk of (await encodeWith(await context.codec(codec), counted(), settings)).chunks) {
+    progress.archiveBytes += chunk.length;
+    yield chunk;
+  }
+}
+
+/** With `onEnd`, what follows the stream is left alone, and `onEnd` hears where it begins. */
+async function* decoded(source: Source, session: Session, onEnd?: (inputUsed: number) => void): Chunks {
+  const { codec: id, properties, size } = session.options as DecompressOptions;
+  const { context, progress } = session;
+  const input = await openInput(source, session);
+  const { reader } = meter(input, session);
+  const found = id === undefined ? await identifyCodec(reader, input.name, session) : await context.codec(id);
+  if (!found) throw unknownFormat(session.options.registry.codecs, !progress.archiveBytes);
+  const codec = await loaded(found);
+  if (onEnd && !codec.findsEnd) throw invalidUse(`The ${codec.id} codec cannot tell where its stream ends`);
+  for await (const chunk of decodeWith(codec, reader, { ...context, properties, size })) {
+    progress.bytes += chunk.length;
+    session.checkTotal(progress.bytes);
+    yield chunk;
+  }
+  if (onEnd) onEnd(reader.position);
+  else await passTail(reader, codec, session);
+}
+
+function asStream(options: Options, run: (session: Session) => Chunks, explain: boolean): ReadableStream<Bytes> {
+  let session: Session | undefined;
+  const chunks = async function* () {
+    session = new Session(options);
+    yield* closing(session, run(session), explain);
+  };
+  return toWebStream(chunks(), () => session?.close());
+}
+
+/** Compresses bytes, text or any other source into memory. */
+export async function compress(data: Source | string, options: CompressOptions): Promise<Bytes> {
+  const session = new Session(options);
+  const chunks = encoded(typeof data === "string" ? utf8(data) : data, session);
+  return bufferAll(closing(session, chunks, false), session.context.limits);
+}
+
+export async function decompress(source: Source, options: DecompressOptions): Promise<Bytes> {
+  const session = new Session(options);
+  return bufferAll(closing(session, decoded(source, session), true), session.context.limits);
+}
+
+/** Decompresses the stream at the start of `source`, and says how many bytes it took. */
+export async function decompressPrefix(
+  source: Source,
+  options: DecompressOptions,
+): Promise<{ bytes: Bytes; inputUsed: number }> {
+  const session = new Session(options);
+  let inputUsed = 0;
+  const chunks = decoded(source, session, (used) => {
+    inputUsed = used;
+  });
+  return { bytes: await bufferAll(closing(session, chunks, true), session.context.limits), inputUsed };
+}
+
+/** A stream of `source`, compressed. It reads only as it is read. */
+export function compressStream(source: Source, options: CompressOptions): ReadableStream<Bytes> {
+  return asStream(options, (session) => encoded(source, session), false);
+}
+
+/** A stream of `source`, decompressed. It reads only as it is read. */
+export function decompressStream(source: Source, options: DecompressOptions): ReadableStream<Bytes> {
+  return asStream(options, (session) => decoded(source, session), true);
+}

@@ -1,0 +1,68 @@
+import { invalidUse } from "./errors";
+import { coreCount } from "./host";
+import { methodsOf } from "./kit/coding";
+import { DEFAULT_CHUNK_SIZE } from "./kit/range";
+import { integerSetting } from "./kit/settings";
+import { loaded, providerById } from "./lookup";
+import type { Codec } from "./types/codec";
+import type { Limits, Options } from "./types/options";
+import type { Context } from "./types/provider";
+
+export const defaultLimits: Limits = /* @__PURE__ */ Object.freeze({
+  maxEntries: 10_000_000,
+  maxTotalSize: 2 ** 40,
+  maxBufferedSize: 2 ** 31,
+  maxPathLength: 2 ** 15,
+  maxHeaderSize: 2 ** 24,
+  maxDictionarySize: 2 ** 31,
+  maxKeyRounds: 2 ** 24,
+  maxCodecLayers: 4,
+});
+
+/** Each thread of an encoder can take a hundred megabytes, so more than this must be asked for. */
+const MAX_DEFAULT_CONCURRENCY = 4;
+
+function limitsOf(given: Partial<Limits> = {}): Limits {
+  const limits: Record<string, number> = { ...defaultLimits };
+  for (const [name, value] of Object.entries(given)) {
+    // A misspelt or NaN limit would silently be no limit.
+    if (!(name in defaultLimits)) throw invalidUse(`There is no limit called ${name}`);
+    if (value === undefined) continue;
+    if (typeof value !== "number" || !(value >= 0)) throw invalidUse(`limits.${name} must be a number, 0 or more`);
+    limits[name] = value;
+  }
+  return limits as unknown as Limits;
+}
+
+/** The context that core gives providers, for calling one directly. */
+export function createContext(options: Options): Context {
+  const codecs = options?.registry?.codecs;
+  if (!codecs) throw invalidUse("Pass a registry in the options: createRegistry(...providers)");
+  const byMethod = new Map<string, Codec | undefined>();
+  return {
+    limits: limitsOf(options.limits),
+    signal: options.signal,
+    bufferSize: integerSetting("bufferSize", options.bufferSize, 1, 2 ** 30, DEFAULT_CHUNK_SIZE),
+    concurrency: integerSetting(
+      "concurrency",
+      options.concurrency,
+      1,
+      1024,
+      Math.min(coreCount(), MAX_DEFAULT_CONCURRENCY),
+    ),
+    codecOptions: options.codecOptions ?? {},
+    warn: (code, message, path) => options.onWarning?.({ code, message, path }),
+    codec: async (id) => loaded(providerById(codecs, id, "codec")),
+    async codecFor(container, method) {
+      const key = container + method;
+      if (!byMethod.has(key)) {
+        byMethod.set(
+          key,
+          codecs.findLast((codec) => methodsOf(codec, container).includes(method)),
+        );
+      }
+      const codec = byMethod.get(key);
+      return codec && loaded(codec);
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import { open, unlink } from "node:fs/promises";
+import { availableParallelism, tmpdir } from "node:os";
+import type { Spool } from "./types/bytes";
+
+let cores: number | undefined;
+
+export function coreCount(): number {
+  cores ??= availableParallelism();
+  return cores;
+}
+
+/** The most that one call of `read` takes. */
+const MAX_READ = 2 ** 30;
+
+export async function openTemporaryFile(): Promise<Omit<Spool, "size"> | undefined> {
+  const path = `${tmpdir()}/holdall-${process.pid}-${Math.random().toString(36).slice(2)}`;
+  const file = await open(path, "wx+", 0o600);
+  // Unlinked while open, it is gone however the process ends. A file system that refuses is asked again later.
+  const unlinked = await unlink(path).then(
+    () => true,
+    () => false,
+  );
+  return {
+    write: (chunk) => file.appendFile(chunk),
+    async readAt(position, length) {
+      const bytes = new Uint8Array(Math.min(length, MAX_READ));
+      return bytes.subarray(0, (await file.read(bytes, 0, bytes.length, position)).bytesRead);
+    },
+    async close() {
+      await file.close();
+      if (!unlinked) await unlink(path);
+    },
+  };
+}

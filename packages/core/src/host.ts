@@ -1,0 +1,11 @@
+// What core asks of the runtime. host.node.ts answers for Node.
+import type { Spool } from "./types/bytes";
+
+export function coreCount(): number {
+  return globalThis.navigator?.hardwareConcurrency ?? 1;
+}
+
+/** A file with no name, or `undefined` where the runtime has no files. */
+export async function openTemporaryFile(): Promise<Omit<Spool, "size"> | undefined> {
+  return undefined;
+}

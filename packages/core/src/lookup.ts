@@ -1,0 +1,56 @@
+import { HoldallError } from "./errors";
+import { inherit } from "./registry";
+import type { Provider } from "./types/provider";
+
+/** The id of the format whose one entry is the content of a lone compressed file. */
+export const RAW = "raw";
+/** The codec id that means no compression. */
+export const STORE = "store";
+
+export function providerById<T extends Provider>(providers: readonly T[], id: string, kind: T["kind"]): T {
+  const found = providers.find((provider) => provider.id === id);
+  if (found) return found;
+  const known = providers.map((provider) => provider.id).join(", ") || "none";
+  throw new HoldallError(
+    "MISSING_PROVIDER",
+    `No ${kind} "${id}" is registered (there are: ${known}); install its package, such as @holdall/${id}, and add it to the registry`,
+  );
+}
+
+/** The longest of a provider's extensions that `name` ends in. */
+export function extensionOf(name: string | undefined, provider: Provider): string {
+  const lower = name?.toLowerCase() ?? "";
+  return (provider.extensions ?? []).reduce(
+    (best, one) => (lower.endsWith(one) && one.length > best.length ? one : best),
+    "",
+  );
+}
+
+/** The provider that `name` is named for. Of equals, the last registered. */
+export function providerByName<T extends Provider>(providers: readonly T[], name: string | undefined): T | undefined {
+  const length = (provider: T) => extensionOf(name, provider).length;
+  const longest = Math.max(1, ...providers.map(length));
+  return providers.findLast((provider) => length(provider) === longest);
+}
+
+/** The name of what is inside a compressed file: `a.tar` for both `a.tar.gz` and `a.tgz`. */
+export function innerName(name: string | undefined, codec: Provider, formats: readonly Provider[]): string | undefined {
+  const extension = extensionOf(name, codec);
+  if (!name || !extension) return name;
+  const shortFor = formats.find((format) => format.extensions?.includes(extension));
+  return name.slice(0, -extension.length) + (shortFor?.extensions?.[0] ?? "");
+}
+
+const loading = /* @__PURE__ */ new WeakMap<Provider, Promise<Provider>>();
+
+/** The provider itself, or the one that a stand-in loads. */
+export function loaded<T extends Provider>(provider: T): T | Promise<T> {
+  if (!provider.load) return provider;
+  let result = loading.get(provider);
+  if (!result) {
+    result = provider.load().then((real) => inherit(real, provider));
+    loading.set(provider, result);
+    result.catch(() => loading.delete(provider));
+  }
+  return result as Promise<T>;
+}

@@ -1,0 +1,138 @@
+import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
+import { breathe } from "../kit/breathe";
+import { concat } from "../kit/bytes";
+import { ignore, type Session } from "../session";
+import type { Bytes, Chunks } from "../types/bytes";
+import type { Limits } from "../types/options";
+
+export interface BodySpec {
+  readonly path: string;
+  /** The length it must have. */
+  readonly size: number | undefined;
+  open(): Chunks | undefined;
+  /** Told the length so far, before each chunk is handed out. */
+  count(length: number): void;
+}
+
+const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
+/** An entry's content on its way to the caller: checked, counted, and ended when its reader moves on or closes. */
+export class Body implements AsyncIterableIterator<Bytes> {
+  #spec: BodySpec;
+  #session: Session;
+  #source: AsyncIterator<Uint8Array> | undefined;
+  #length = 0;
+  #ended = false;
+  #failure: { error: unknown } | undefined;
+  #disown: (() => void) | undefined;
+
+  constructor(spec: BodySpec, session: Session) {
+    this.#spec = spec;
+    this.#session = session;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Bytes>> {
+    if (this.#failure) throw this.#failure.error;
+    if (this.#ended) return DONE;
+    const session = this.#session;
+    const { size, path } = this.#spec;
+    try {
+      if (this.#length) await breathe();
+      session.check();
+      if (!this.#disown) {
+        this.#disown = session.own(() => this.#release());
+        this.#source = this.#spec.open()?.[Symbol.asyncIterator]();
+      }
+      let chunk: Uint8Array | undefined;
+      // The last chunk is held until the source has ended, so that its checksum is verified first.
+      while (!this.#ended && (!chunk || this.#length === size)) {
+        const { done, value } = (await this.#source?.next()) ?? DONE;
+        if (this.#failure) throw (this.#failure as { error: unknown }).error;
+        session.check();
+        if (done) this.#ended = true;
+        else if (value.length) {
+          chunk = value;
+          this.#length += value.length;
+          if (this.#length > (size ?? Infinity)) throw corrupt(`The data is longer than the ${size} bytes stated`);
+        }
+      }
+      if (this.#ended) {
+        this.#disown();
+        if (this.#length < (size ?? 0)) throw truncated("the data");
+      }
+      if (!chunk) return DONE;
+      this.#spec.count(this.#length);
+      return { done: false, value: chunk as Bytes };
+    } catch (error) {
+      this.#failure ??= { error: session.explain(error, path) };
+      await this.#release().catch(ignore);
+      throw this.#failure.error;
+    }
+  }
+
+  async return(): Promise<IteratorResult<Bytes>> {
+    if (this.#ended) return DONE;
+    this.#ended = true;
+    await this.#release();
+    return DONE;
+  }
+
+  /** Ends the body from outside. Its consumer gets an error, never a quiet early end. */
+  interrupt(makeError: () => unknown): Promise<void> | undefined {
+    if (this.#ended || this.#failure) return undefined;
+    this.#failure = { error: makeError() };
+    return this.#release();
+  }
+
+  async #release(): Promise<void> {
+    const source = this.#source;
+    this.#source = undefined;
+    this.#disown?.();
+    await source?.return?.();
+  }
+}
+
+export async function bufferAll(chunks: Chunks, limits: Limits): Promise<Bytes> {
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    length += chunk.length;
+    checkLimit(limits, "maxBufferedSize", length, "The size to hold in memory");
+    parts.push(chunk);
+  }
+  return fitting(() => concat(parts));
+}
+
+/** Runs an allocation that the runtime may find too large. */
+export function fitting<T>(allocate: () => T): T {
+  try {
+    return allocate();
+  } catch (cause) {
+    throw new HoldallError("LIMIT_EXCEEDED", "The data is too large to hold in memory; read it as a stream", { cause });
+  }
+}
+
+/** A web stream that reads only when it is asked to. */
+export function toWebStream(
+  chunks: AsyncIterator<Uint8Array>,
+  onCancel?: (reason: unknown) => unknown,
+): ReadableStream<Bytes> {
+  return new ReadableStream<Bytes>(
+    {
+      async pull(controller) {
+        const { done, value } = await chunks.next();
+        if (done) controller.close();
+        else controller.enqueue(value as Bytes);
+      },
+      async cancel(reason) {
+        await onCancel?.(reason);
+        await chunks.return?.();
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}

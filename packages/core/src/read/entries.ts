@@ -1,0 +1,119 @@
+import { checkLimit, HoldallError, unsupported } from "../errors";
+import { collect, utf8 } from "../kit/bytes";
+import { once } from "../kit/coding";
+import type { Session } from "../session";
+import type { Chunks } from "../types/bytes";
+import type { FormatEntry, ReadContext, SolidBlock } from "../types/format";
+import type { Limits, ReadOptions } from "../types/options";
+import { Body } from "./body";
+import { ArchiveEntry, type EntryHost } from "./entry";
+import { SolidScheduler } from "./solid";
+import { STORED } from "./stored-entry";
+
+/** How much of a solid block is decoded, unasked, for the sake of a link's target. */
+const CHEAP_SOLID_BYTES = 32 * 1024 * 1024;
+
+/** Turns a format's records into entries and serves their bodies, under the limits, for readers and archives alike. */
+export class Entries implements EntryHost {
+  readonly limits: Limits;
+  /** A reader's say on each body before it opens. */
+  onBody: ((entry: ArchiveEntry, body: Body) => void) | undefined;
+  #session: Session;
+  #context: ReadContext;
+  #remote: boolean;
+  #scheduler: SolidScheduler | undefined;
+  /** How much of each entry counts towards the total already, so that reading one again costs nothing. */
+  #counted = new WeakMap<ArchiveEntry, number>();
+  #linkErrors = new WeakMap<ArchiveEntry, unknown>();
+  #block: SolidBlock | undefined;
+  #blockBytes = 0;
+
+  constructor(session: Session, context: ReadContext, remote: boolean) {
+    this.limits = context.limits;
+    this.#session = session;
+    this.#context = context;
+    this.#remote = remote;
+  }
+
+  /** Call it in stored order. */
+  create(stored: FormatEntry, index: number): ArchiveEntry {
+    const entry = new ArchiveEntry(stored, index, this);
+    checkLimit(this.limits, "maxEntries", index + 1, "The number of entries");
+    checkLimit(
+      this.limits,
+      "maxPathLength",
+      Math.max(entry.path.length, entry.linkTarget?.length ?? 0),
+      "A path's length",
+    );
+    const { block } = stored;
+    if (block) {
+      this.#blockBytes = (block === this.#block ? this.#blockBytes : 0) + (entry.size ?? 0);
+      this.#block = block;
+    }
+    return entry;
+  }
+
+  /** Whether the entry just created is a symlink whose target is worth reading from its body now. */
+  wantsLinkTarget(entry: ArchiveEntry): boolean {
+    if (entry.type !== "symlink" || entry.linkTarget !== undefined) return false;
+    const { readLinks, password } = this.#session.options as ReadOptions;
+    const wouldAsk = entry.encrypted && (password === undefined || typeof password === "function");
+    return readLinks ?? !(this.#remote || wouldAsk || (entry[STORED].block && this.#blockBytes > CHEAP_SOLID_BYTES));
+  }
+
+  /** A target that cannot be read fails its own entry's body, not the listing. */
+  async readLinkTarget(entry: ArchiveEntry): Promise<void> {
+    try {
+      entry.linkTarget = this.#context.decodeName(await collect(entry.chunks()));
+    } catch (error) {
+      this.#session.check();
+      if (!(error instanceof HoldallError)) throw error;
+      this.#linkErrors.set(entry, error);
+    }
+  }
+
+  #open(entry: ArchiveEntry, index: number, raw: boolean): Chunks | undefined {
+    const stored = entry[STORED];
+    if (raw) {
+      if (!stored.rawBody) throw unsupported("This format has no stored bytes for a single entry");
+      return stored.rawBody();
+    }
+    if (entry.type === "symlink" && entry.linkTarget !== undefined) return once(utf8(entry.linkTarget));
+    if (entry.type !== "file" && entry.type !== "symlink") return undefined;
+    this.#session.checkTotal(this.#session.progress.bytes - (this.#counted.get(entry) ?? 0) + (entry.size ?? 0));
+    if (!stored.block) return stored.body?.();
+    this.#scheduler ??= new SolidScheduler(this.#session);
+    return this.#scheduler.read(stored.block, index);
+  }
+
+  bodyOf(entry: ArchiveEntry, index: number, raw: boolean): Body {
+    const session = this.#session;
+    const { progress } = session;
+    const { path, type } = entry;
+    const body = new Body(
+      {
+        path,
+        size: type === "file" && !raw ? entry.size : undefined,
+        open: () => {
+          if (this.#linkErrors.has(entry)) throw this.#linkErrors.get(entry);
+          if (entry.linkTarget === undefined) this.onBody?.(entry, body);
+          return this.#open(entry, index, raw);
+        },
+        count: (length) => {
+          if (raw) return;
+          if (type === "symlink") return checkLimit(this.limits, "maxPathLength", length, "A link's length");
+          const counted = this.#counted.get(entry) ?? 0;
+          if (length <= counted) return;
+          this.#counted.set(entry, length);
+          if (!counted && !this.onBody) progress.entries++;
+          progress.bytes += length - counted;
+          progress.path = path;
+          session.checkTotal(progress.bytes);
+          session.report();
+        },
+      },
+      session,
+    );
+    return body;
+  }
+}

@@ -1,0 +1,108 @@
+import { checkLimit } from "../errors";
+import { utf8 } from "../kit/bytes";
+import { withPath } from "../session";
+import { decoderFor } from "../text/names";
+import type { Bytes } from "../types/bytes";
+import type { DeviceNumbers, EntryType, SparseRun } from "../types/entry";
+import type { FormatEntry } from "../types/format";
+import type { Limits } from "../types/options";
+import { bufferAll, fitting, toWebStream } from "./body";
+import { STORED } from "./stored-entry";
+
+/** The reader or archive that an entry belongs to. */
+export interface EntryHost {
+  readonly limits: Limits;
+  bodyOf(entry: ArchiveEntry, index: number, raw: boolean): AsyncIterableIterator<Bytes>;
+}
+
+const NO_DETAILS = /* @__PURE__ */ Object.freeze({});
+
+function withoutTrailingSlash(path: string): string {
+  let end = path.length;
+  while (path.charCodeAt(end - 1) === 47) end--;
+  return end === path.length ? path : path.slice(0, end);
+}
+
+/** The one class behind `Entry`. An archive may hold millions, so rarely used fields stay with the format. */
+export class ArchiveEntry {
+  path: string;
+  type: EntryType;
+  size: number | undefined;
+  compressedSize: number | undefined;
+  mtime: Date | undefined;
+  mode: number | undefined;
+  uid: number | undefined;
+  gid: number | undefined;
+  user: string | undefined;
+  group: string | undefined;
+  linkTarget: string | undefined;
+  encrypted: boolean;
+  comment: string | undefined;
+  declare isCopy?: boolean;
+  declare device?: DeviceNumbers | undefined;
+  declare sparse?: readonly SparseRun[];
+  #stored: FormatEntry;
+  #host: EntryHost;
+  #index: number;
+
+  constructor(stored: FormatEntry, index: number, host: EntryHost) {
+    const { type, mtime, mode, sparse } = stored;
+    this.path = withoutTrailingSlash(stored.path);
+    this.type = type;
+    this.size = stored.size;
+    this.compressedSize = stored.compressedSize;
+    this.mtime = mtime && !Number.isNaN(mtime.getTime()) ? mtime : undefined;
+    this.mode = mode === undefined ? undefined : mode & 0o7777;
+    this.uid = stored.uid;
+    this.gid = stored.gid;
+    this.user = stored.user;
+    this.group = stored.group;
+    this.linkTarget = stored.linkTarget;
+    this.encrypted = stored.encrypted ?? false;
+    this.comment = stored.comment;
+    if (sparse) this.sparse = sparse;
+    if (type === "hardlink") {
+      this.isCopy = stored.isCopy ?? false;
+      this.linkTarget ??= "";
+    } else if (type === "character-device" || type === "block-device") this.device = stored.device;
+    this.#stored = stored;
+    this.#host = host;
+    this.#index = index;
+  }
+
+  get [STORED](): FormatEntry {
+    return this.#stored;
+  }
+
+  get rawPath(): Uint8Array {
+    return this.#stored.rawPath ?? utf8(this.#stored.path);
+  }
+
+  get details(): Readonly<Record<string, unknown>> {
+    return this.#stored.details ?? NO_DETAILS;
+  }
+
+  chunks(options?: { readonly raw?: boolean }): AsyncIterableIterator<Bytes> {
+    return this.#host.bodyOf(this, this.#index, options?.raw ?? false);
+  }
+
+  stream(): ReadableStream<Bytes> {
+    return toWebStream(this.chunks());
+  }
+
+  async bytes(): Promise<Bytes> {
+    const { limits } = this.#host;
+    try {
+      checkLimit(limits, "maxBufferedSize", this.size ?? 0, "The size to hold in memory");
+    } catch (error) {
+      throw withPath(error, this.path);
+    }
+    return bufferAll(this.chunks(), limits);
+  }
+
+  async text(encoding = "utf-8"): Promise<string> {
+    const decode = decoderFor(encoding);
+    const bytes = await this.bytes();
+    return fitting(() => decode(bytes));
+  }
+}

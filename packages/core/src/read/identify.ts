@@ -1,0 +1,133 @@
+import { HoldallError } from "../errors";
+import type { ByteReader } from "../kit/byte-reader";
+import { readFully } from "../kit/range";
+import { extensionOf, innerName, providerById, providerByName, RAW, STORE } from "../lookup";
+import type { Session } from "../session";
+import type { MaybePromise, RandomAccessSource } from "../types/bytes";
+import type { Codec } from "../types/codec";
+import type { Format } from "../types/format";
+import type { ReadOptions } from "../types/options";
+import type { Probe, Provider } from "../types/provider";
+import { isDamage, type Layers } from "./layers";
+
+const HEAD_LENGTH = 512;
+const MAX_PROBE_LENGTH = 4 * 1024 * 1024;
+/** A lower bid is a guess. */
+const FIRM_BID = 16;
+
+interface Bid<T> {
+  readonly provider: T;
+  readonly bits: number;
+}
+
+function probeOf(input: ByteReader, name: string | undefined, random?: RandomAccessSource): Probe {
+  return {
+    name,
+    head: (length) => input.peek(Math.min(length, MAX_PROBE_LENGTH)),
+    async tail(length) {
+      if (!random) return undefined;
+      const taken = Math.min(length, MAX_PROBE_LENGTH, random.size);
+      return readFully(random, random.size - taken, taken);
+    },
+  };
+}
+
+/** The highest bid. The name breaks ties, and then the id, so the order of registration never matters. */
+async function auction<T extends Provider>(
+  providers: readonly T[],
+  name: string | undefined,
+  bidOf: (provider: T) => MaybePromise<number> | undefined,
+): Promise<Bid<T> | undefined> {
+  const bids: Bid<T>[] = [];
+  for (const provider of providers) {
+    const bits = (await bidOf(provider)) ?? 0;
+    if (bits > 0) bids.push({ provider, bits });
+  }
+  const named = (bid: Bid<T>) => extensionOf(name, bid.provider).length;
+  return bids.sort((a, b) => b.bits - a.bits || named(b) - named(a) || (a.provider.id < b.provider.id ? -1 : 1))[0];
+}
+
+/** A codec with no signature goes by the name. */
+function unsignedCodec(codecs: readonly Codec[], name: string | undefined): Codec | undefined {
+  return providerByName(
+    codecs.filter((codec) => !codec.detect),
+    name,
+  );
+}
+
+export async function identifyCodec(
+  input: ByteReader,
+  name: string | undefined,
+  session: Session,
+): Promise<Codec | undefined> {
+  const { codecs } = session.options.registry;
+  const head = await input.peek(HEAD_LENGTH);
+  const probe = probeOf(input, name);
+  const bid = await auction(codecs, name, (codec) => codec.detect?.(head, probe));
+  return bid && bid.bits >= FIRM_BID ? bid.provider : (unsignedCodec(codecs, name) ?? bid?.provider);
+}
+
+export interface Identity {
+  /** `undefined` for a lone compressed file. */
+  readonly format: Format | undefined;
+  /** The file name, less the codecs' extensions. */
+  readonly name: string | undefined;
+}
+
+/** Takes codecs off `layers` until a format is found. The result is `undefined` if nothing is recognised. */
+export async function identify(
+  layers: Layers,
+  source: { readonly name: string | undefined; readonly random?: RandomAccessSource | undefined },
+  session: Session,
+): Promise<Identity | undefined> {
+  const { registry, format: formatId, codec: codecId } = session.options as ReadOptions;
+  const chosen =
+    formatId === undefined || formatId === RAW ? undefined : providerById(registry.formats, formatId, "format");
+  const formats = formatId === RAW ? [] : chosen ? [chosen] : registry.formats;
+  const codecs = codecId === undefined ? registry.codecs : [];
+  let { name } = source;
+  let guessed = false;
+  const peel = (codec: Codec) => {
+    layers.push(codec);
+    name = innerName(name, codec, registry.formats);
+  };
+  if (codecId !== undefined && codecId !== STORE) peel(providerById(registry.codecs, codecId, "codec"));
+
+  for (;;) {
+    const outermost = !layers.codecs.length;
+    if (formatId === RAW && !outermost) return { format: undefined, name };
+    let head: Uint8Array;
+    try {
+      head = await layers.input.peek(HEAD_LENGTH);
+    } catch (error) {
+      if (guessed && isDamage(error)) return undefined;
+      throw error;
+    }
+    const probe = probeOf(layers.input, name, outermost ? source.random : undefined);
+    const bid = await auction<Provider>([...formats, ...codecs], name, (provider) => provider.detect?.(head, probe));
+    let winner = bid && bid.bits >= FIRM_BID ? bid.provider : undefined;
+    if (!winner && outermost) {
+      winner =
+        unsignedCodec(codecs, name) ??
+        chosen ??
+        (await auction(formats, name, (format) => format.search?.(probe)))?.provider;
+      guessed = !winner;
+      winner ??= bid?.provider;
+    } else guessed = false;
+    winner ??=
+      chosen ??
+      providerByName(
+        formats.filter((format) => !format.detect),
+        name,
+      );
+    if (winner?.kind === "format") return { format: winner, name };
+    if (winner) peel(winner);
+    else return outermost && formatId !== RAW ? undefined : { format: undefined, name };
+  }
+}
+
+export function unknownFormat(providers: readonly Provider[], empty: boolean): HoldallError {
+  const known = providers.filter((provider) => provider.detect).map((provider) => provider.id);
+  const message = empty ? "The input is empty" : `The input is in none of the registered formats (${known.join(", ")})`;
+  return new HoldallError("UNKNOWN_FORMAT", message);
+}

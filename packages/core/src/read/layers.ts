@@ -1,0 +1,81 @@
+import { checkLimit, hasCode } from "../errors";
+import { breathe } from "../kit/breathe";
+import { ByteReader } from "../kit/byte-reader";
+import { isAllZero } from "../kit/bytes";
+import { decodeWith } from "../kit/coding";
+import { loaded } from "../lookup";
+import type { Session } from "../session";
+import type { Chunks } from "../types/bytes";
+import type { Codec, DecodeContext } from "../types/codec";
+
+/** Reads what follows a stream's end: zeros are padding, and anything else gets a warning. */
+export async function passTail(input: ByteReader, codec: Codec, session: Session): Promise<void> {
+  for await (const chunk of input) {
+    if (isAllZero(chunk)) continue;
+    session.context.warn("TRAILING_DATA", `Bytes after the end of the ${codec.id} data were ignored`);
+    return;
+  }
+}
+
+/** Headers and padding, which a layer holds beyond the content that `maxTotalSize` counts. */
+const OVERHEAD_PER_ENTRY = 4096;
+
+/** The input of a format, and the codecs that have been taken off it. */
+export class Layers {
+  input: ByteReader;
+  readonly codecs: Codec[] = [];
+  /** What the innermost codec says of its content. */
+  file: Parameters<NonNullable<DecodeContext["onFile"]>>[0] = {};
+  #readers: ByteReader[];
+  #session: Session;
+  #disown: () => void;
+
+  constructor(input: ByteReader, session: Session) {
+    this.input = input;
+    this.#readers = [input];
+    this.#session = session;
+    this.#disown = session.own(() => this.close());
+  }
+
+  push(codec: Codec): void {
+    this.codecs.push(codec);
+    checkLimit(this.#session.context.limits, "maxCodecLayers", this.codecs.length, "The number of codec layers");
+    this.file = {};
+    this.input = new ByteReader(this.#decode(codec, this.input, this.codecs.length));
+    this.#readers.unshift(this.input);
+  }
+
+  async *#decode(codec: Codec, input: ByteReader, depth: number): Chunks {
+    const session = this.#session;
+    const onFile: DecodeContext["onFile"] = (file) => {
+      if (depth === this.codecs.length) this.file = file;
+    };
+    let decoded = 0;
+    for await (const chunk of decodeWith(await loaded(codec), input, { ...session.context, onFile })) {
+      // Counted here too, as bodies that are skipped must still be decoded.
+      decoded += chunk.length;
+      session.checkTotal(
+        decoded - session.context.limits.maxHeaderSize - session.progress.entries * OVERHEAD_PER_ENTRY,
+      );
+      yield chunk;
+      await breathe();
+      session.check();
+    }
+    await passTail(input, codec, session);
+  }
+
+  /** Decodes to the end, since a codec's checksum comes after the archive inside it has ended. */
+  async verify(): Promise<void> {
+    if (this.codecs.length) while (await this.input.read());
+  }
+
+  async close(): Promise<void> {
+    this.#disown();
+    for (const reader of this.#readers) await reader.close();
+  }
+}
+
+/** Whether the error says that the data, rather than the caller or the machine, is at fault. */
+export function isDamage(error: unknown): boolean {
+  return hasCode(error, "TRUNCATED", "CORRUPT", "CHECKSUM_MISMATCH");
+}

@@ -1,0 +1,166 @@
+import { HoldallError, unsupported } from "../errors";
+import { ByteReader } from "../kit/byte-reader";
+import { loaded, RAW } from "../lookup";
+import { Session } from "../session";
+import { baseName } from "../source/open";
+import { type Input, missingVolume, openInput } from "../source/volumes";
+import { createSpool } from "../spool";
+import { nameDecoder, passwordBytes } from "../text/names";
+import type { Chunks, RandomAccessSource } from "../types/bytes";
+import type { Format, FormatArchive, FormatReader, ReadContext } from "../types/format";
+import type { Source } from "../types/io";
+import type { ReadOptions } from "../types/options";
+import { Entries } from "./entries";
+import { identify, unknownFormat } from "./identify";
+import { Keyring } from "./keyring";
+import { Layers } from "./layers";
+
+/** An input whose format is known, before it is read one way or the other. */
+export interface Opening {
+  readonly session: Session;
+  readonly context: ReadContext;
+  readonly keyring: Keyring;
+  readonly entries: Entries;
+  readonly format: Format;
+  /** The input as detection left it, not yet consumed. */
+  readonly layers: Layers;
+  /** The input before any codec, where it has random access. */
+  readonly random: RandomAccessSource | undefined;
+  /** The format's own input with random access, by way of scratch storage if need be and allowed. */
+  seekable(): Promise<RandomAccessSource>;
+}
+
+/** The input, with the bytes that pass counted as progress. */
+export function meter(input: Input, session: Session): { reader: ByteReader; random: RandomAccessSource | undefined } {
+  const { progress } = session;
+  progress.archiveSize = input.size;
+  if (input.random) {
+    const { size, remote } = input.random;
+    const random: RandomAccessSource = {
+      size,
+      remote,
+      async readAt(position, length) {
+        const bytes = await input.random.readAt(position, length);
+        progress.archiveBytes = Math.min(size, progress.archiveBytes + bytes.length);
+        return bytes;
+      },
+    };
+    return { random, reader: ByteReader.over(random, 0, size, session.context.bufferSize) };
+  }
+  const counted = async function* (): Chunks {
+    for await (const chunk of input.chunks) {
+      progress.archiveBytes += chunk.length;
+      yield chunk;
+    }
+  };
+  return { random: undefined, reader: new ByteReader(counted(), input.size) };
+}
+
+/** A lone compressed file, as an archive of one entry. */
+function loneFile(layers: Layers, name: string | undefined, outerName: string | undefined): Format {
+  return {
+    kind: "format",
+    id: RAW,
+    async openReader(input, context) {
+      await input.peek(1);
+      const { name: storedName, mtime } = layers.file;
+      const stored = storedName && baseName(context.decodeName(storedName));
+      // With no extension to take off, the entry must not take its archive's name.
+      const derived = name && name === outerName ? `${name}.out` : name;
+      const path = [stored, derived].find((one) => one && !/^\.\.?$/.test(one)) ?? "data";
+      const entry = { path, type: "file" as const, mtime, size: undefined as number | undefined, body: () => input };
+      let given = false;
+      return {
+        async next() {
+          if (given) {
+            while (await input.read());
+            entry.size = input.position;
+            return undefined;
+          }
+          given = true;
+          return entry;
+        },
+      };
+    },
+  };
+}
+
+async function prepare(source: Source, session: Session): Promise<Opening> {
+  const options: ReadOptions = session.options;
+  const decodeName = nameDecoder(options.encoding);
+  const input = await openInput(source, session);
+  const { reader, random } = meter(input, session);
+  const layers = new Layers(reader, session);
+  const identity = await identify(layers, { name: input.name, random }, session);
+  if (!identity) {
+    if (input.absentPart) throw missingVolume(input.absentPart);
+    throw unknownFormat([...options.registry.formats, ...options.registry.codecs], !session.progress.archiveBytes);
+  }
+
+  const format = identity.format
+    ? await session.waitFor(() => loaded(identity.format as Format))
+    : loneFile(layers, identity.name, input.name);
+  if (!format.openReader && !format.openArchive) throw unsupported(`The ${format.id} format cannot be read`);
+  const keyring = new Keyring(session);
+  const context: ReadContext = {
+    ...session.context,
+    formatOptions: options.formatOptions ?? {},
+    salvage: options.salvage ?? false,
+    volumes: input.volumes,
+    createSpool: () => createSpool(session),
+    decodeName:
+      typeof options.encoding === "function" ? (...name) => session.callOut(() => decodeName(...name)) : decodeName,
+    passwordBytes: (password) => passwordBytes(password, options.encoding),
+    unlock: (path, attempt) => keyring.unlock(path, attempt),
+  };
+  const seekable = async () => {
+    if (random && !layers.codecs.length) return random;
+    if (!(options.spool ?? input.spool)) {
+      const message = `This ${format.id} input needs random access; pass a file, a Blob or bytes, or set spool: true`;
+      throw new HoldallError("NEEDS_RANDOM_ACCESS", message);
+    }
+    const spool = createSpool(session);
+    for await (const chunk of layers.input) {
+      session.checkTotal(spool.size - context.limits.maxHeaderSize);
+      await spool.write(chunk);
+    }
+    return spool;
+  };
+  const entries = new Entries(session, context, random?.remote ?? false);
+  return { session, context, keyring, entries, format, layers, random, seekable };
+}
+
+/** Identifies `source` and runs `open` on it. If either fails, everything is closed. */
+export async function opening<T>(
+  source: Source,
+  options: ReadOptions,
+  open: (opening: Opening) => Promise<T>,
+): Promise<T> {
+  const session = new Session(options);
+  try {
+    const opened = await open(await prepare(source, session));
+    session.check();
+    return opened;
+  } catch (error) {
+    throw await session.fail(session.explain(error));
+  }
+}
+
+export async function openFormatReader({ format, context }: Opening, layers: Layers): Promise<FormatReader> {
+  if (!format.openReader) throw unsupported(`The ${format.id} format cannot be read forward`);
+  return format.openReader(layers.input, context);
+}
+
+export async function openFormatArchive({ format, context, session, seekable }: Opening): Promise<FormatArchive> {
+  if (!format.openArchive) throw unsupported(`The ${format.id} format has no random access`);
+  const archive = await format.openArchive(await seekable(), context);
+  session.own(() => archive.close?.());
+  return archive;
+}
+
+export function noteTotals({ entries }: FormatArchive, { progress, options }: Session): void {
+  if (!options.onProgress) return;
+  progress.totalEntries = entries.length;
+  const total = entries.reduce((sum, entry) => sum + (entry.type === "file" ? (entry.size ?? Number.NaN) : 0), 0);
+  progress.totalBytes = Number.isNaN(total) ? undefined : total;
+}

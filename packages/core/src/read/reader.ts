@@ -1,0 +1,135 @@
+import { checkLimit, HoldallError } from "../errors";
+import { breathe } from "../kit/breathe";
+import { type Closable, disposable, ignore } from "../session";
+import type { Entry, EntryRevision } from "../types/entry";
+import type { FormatReader } from "../types/format";
+import type { Source } from "../types/io";
+import type { ReadOptions } from "../types/options";
+import type { Body } from "./body";
+import type { ArchiveEntry } from "./entry";
+import { isDamage } from "./layers";
+import { noteTotals, type Opening, openFormatArchive, openFormatReader, opening } from "./opening";
+import { STORED } from "./stored-entry";
+
+/** Entries one at a time. It closes itself at the end and on an error, but not when a loop is left early. */
+export interface Reader extends AsyncIterable<Entry>, Closable {
+  readonly format: string;
+  /** The ids of the codecs around the archive, the outermost first. */
+  readonly codecs: readonly string[];
+  /** Some formats have it only at the end. */
+  readonly comment: string | undefined;
+  /** At the end: what the format learned too late, as ZIP does of modes and symlinks on a pipe. */
+  readonly revisions: readonly EntryRevision[];
+  /** The next entry, or `undefined` at the end. An unread body is skipped, and can no longer be read. */
+  next(): Promise<Entry | undefined>;
+}
+
+async function readForward(open: Opening, failure?: unknown): Promise<FormatReader> {
+  const reader = await openFormatReader(open, open.layers);
+  open.session.own(() => reader.close?.());
+  if (!failure) return reader;
+  // The index was lost, which is an error even if every entry could be read without it.
+  return { next: async () => (await reader.next()) ?? Promise.reject(failure) };
+}
+
+async function chooseReader(open: Opening): Promise<FormatReader> {
+  const { format, random, layers, context } = open;
+  if (format.openReader && !(format.indexed && format.openArchive && random && !layers.codecs.length)) {
+    return readForward(open);
+  }
+  try {
+    const archive = await openFormatArchive(open);
+    checkLimit(context.limits, "maxEntries", archive.entries.length, "The number of entries");
+    noteTotals(archive, open.session);
+    let index = 0;
+    return { comment: archive.comment, next: async () => archive.entries[index++] };
+  } catch (error) {
+    if (context.salvage && format.openReader && isDamage(error)) return readForward(open, error);
+    throw error;
+  }
+}
+
+function misuse(path: string, problem: string): HoldallError {
+  return new HoldallError("INVALID_USE", `${path}: ${problem}; for random access, use openArchive`, { path });
+}
+
+async function createReader(open: Opening): Promise<Reader> {
+  const { session, entries, layers } = open;
+  const { progress } = session;
+  const source = await chooseReader(open);
+  let current: ArchiveEntry | undefined;
+  let body: Body | undefined;
+  let finished = false;
+  let turn: Promise<unknown> = Promise.resolve();
+  const passed = (entry: ArchiveEntry) => misuse(entry.path, "The reader has moved past this entry");
+
+  entries.onBody = (entry, opened) => {
+    if (entry !== current) throw passed(entry);
+    if (body) throw misuse(entry.path, "This entry has already been read");
+    body = opened;
+  };
+
+  const advance = async (): Promise<Entry | undefined> => {
+    if (finished) return undefined;
+    const previous = current;
+    current = undefined;
+    try {
+      const interrupted = previous && body?.interrupt(() => passed(previous));
+      if (interrupted) await interrupted;
+      body = undefined;
+      const pause = breathe();
+      if (pause) await pause;
+      session.check();
+      const stored = await source.next();
+      if (previous) {
+        // A streamed entry's sizes come after its body.
+        previous.size ??= previous[STORED].size;
+        previous.compressedSize ??= previous[STORED].compressedSize;
+      }
+      if (!stored) {
+        await layers.verify();
+        progress.archiveBytes = progress.archiveSize ?? progress.archiveBytes;
+        session.report();
+        session.check();
+        finished = true;
+        await session.close();
+        return undefined;
+      }
+      const entry = entries.create(stored, progress.entries++);
+      current = entry;
+      if (entries.wantsLinkTarget(entry)) await entries.readLinkTarget(entry);
+      progress.path = entry.path;
+      session.report();
+      return entry as Entry;
+    } catch (error) {
+      throw finished ? error : await session.fail(session.explain(error));
+    }
+  };
+
+  const next = () => {
+    const result = turn.then(advance);
+    turn = result.catch(ignore);
+    return result;
+  };
+
+  return disposable({
+    format: open.format.id,
+    codecs: layers.codecs.map((codec) => codec.id),
+    get comment() {
+      return source.comment;
+    },
+    get revisions() {
+      return (finished && source.revisions) || [];
+    },
+    next,
+    close: () => session.close(),
+    [Symbol.asyncIterator]: () => ({
+      next: () => next().then((value) => (value ? { done: false as const, value } : { done: true as const, value })),
+    }),
+  });
+}
+
+/** Opens any source for one pass, in stored order. It works on pipes. */
+export function openReader(source: Source, options: ReadOptions): Promise<Reader> {
+  return opening(source, options, createReader);
+}

@@ -1,0 +1,47 @@
+import { checkLimit } from "./errors";
+import { openTemporaryFile } from "./host";
+import { concat } from "./kit/bytes";
+import type { Session } from "./session";
+import type { Spool } from "./types/bytes";
+
+const IN_MEMORY = 4 * 1024 * 1024;
+
+export function createSpool(session: Session): Spool {
+  let held: Uint8Array[] = [];
+  let size = 0;
+  let file: Awaited<ReturnType<typeof openTemporaryFile>>;
+  const spool: Spool = {
+    get size() {
+      return size;
+    },
+    async write(chunk) {
+      size += chunk.length;
+      held.push(chunk);
+      if (size <= IN_MEMORY) return;
+      await session.waitFor(async () => {
+        if (!file) {
+          file = await openTemporaryFile();
+          // The session may have closed while the file was being opened.
+          disown();
+          disown = session.own(spool.close);
+        }
+        while (file && held.length) await file.write(held.shift() as Uint8Array);
+      });
+      if (!file) checkLimit(session.context.limits, "maxBufferedSize", size, "The data that must be held in memory");
+    },
+    readAt(position, length) {
+      if (file) return session.waitFor(() => (file as Spool).readAt(position, Math.min(length, size - position)));
+      if (held.length !== 1) held = [concat(held)];
+      return held[0].subarray(position, position + length);
+    },
+    async close() {
+      const open = file;
+      file = undefined;
+      held = [];
+      disown();
+      await open?.close();
+    },
+  };
+  let disown = session.own(spool.close);
+  return spool;
+}

@@ -1,0 +1,86 @@
+import { invalidUse } from "../errors";
+import { breathe } from "../kit/breathe";
+import { EMPTY, utf8 } from "../kit/bytes";
+import { readFully } from "../kit/range";
+import type { Session } from "../session";
+import { chunksOf, type Keeper, openSingle } from "../source/open";
+import { asBytes } from "../source/streams";
+import type { Chunks } from "../types/bytes";
+import type { NewBody } from "../types/format";
+import type { SingleSource } from "../types/io";
+import type { EntryData } from "./new-entry";
+
+/** Content up to this size is given to a format whole. */
+const SMALL = 1024 * 1024;
+
+export type SizedBody = NewBody & { readonly size: number | undefined };
+
+function wrongSize(stated: number, found: number | string): Error {
+  return invalidUse(`The data should be ${stated} bytes long, but is ${found}; it may have changed while it was read`);
+}
+
+function count(session: Session, length: number): void {
+  session.progress.bytes += length;
+  session.report();
+}
+
+class WholeBody implements SizedBody {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+    this.size = bytes.length;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+    if (this.size) yield this.bytes;
+  }
+}
+
+function whole(bytes: Uint8Array, stated: number | undefined, session: Session): SizedBody {
+  if (stated !== undefined && stated !== bytes.length) throw wrongSize(stated, bytes.length);
+  count(session, bytes.length);
+  return new WholeBody(bytes);
+}
+
+async function* checked(chunks: Chunks, size: number | undefined, copy: boolean, session: Session): Chunks {
+  let length = 0;
+  for await (const chunk of chunks) {
+    length += chunk.length;
+    if (size !== undefined && length > size) throw wrongSize(size, "longer");
+    count(session, chunk.length);
+    yield copy ? chunk.slice() : chunk;
+    await breathe();
+    session.check();
+  }
+  if (size !== undefined && length < size) throw wrongSize(size, length);
+}
+
+function inMemory(data: unknown): Uint8Array | undefined {
+  return data === undefined ? EMPTY : typeof data === "string" ? utf8(data) : asBytes(data);
+}
+
+/** Opens an entry's data. A caller's bytes are copied, so that they may be reused once `add` has resolved. */
+export async function openBody(
+  data: EntryData | undefined,
+  stated: number | undefined,
+  session: Session,
+  keep: Keeper,
+): Promise<SizedBody> {
+  const open = async (source: string | SingleSource | undefined, owned: boolean): Promise<SizedBody> => {
+    const bytes = inMemory(source);
+    if (bytes && bytes.length <= SMALL)
+      return whole(typeof source === "string" ? bytes : bytes.slice(), stated, session);
+    const opened = await openSingle(bytes ?? (source as SingleSource), owned, session, keep);
+    if (opened.random && opened.random.size <= SMALL) {
+      return whole(await readFully(opened.random, 0, opened.random.size), stated, session);
+    }
+    const size = stated ?? opened.size;
+    const chunks = checked(chunksOf(opened, session), size, !!bytes, session);
+    return { size, bytes: undefined, [Symbol.asyncIterator]: () => chunks[Symbol.asyncIterator]() };
+  };
+  if (typeof data !== "function") return open(data, session.options.leaveOpen === false);
+  // Opened inside the wait, so that what arrives after an abort is still closed.
+  return session.waitFor(async () => open(await data(), true));
+}

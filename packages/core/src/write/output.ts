@@ -1,0 +1,73 @@
+import { ignore } from "../session";
+import type { ByteOutput } from "../types/bytes";
+
+export interface OutputTarget {
+  write(chunk: Uint8Array): Promise<void>;
+  readonly writeAt?: ((position: number, bytes: Uint8Array) => Promise<void>) | undefined;
+}
+
+/** Merges small writes, and keeps one write to the target under way while the next is prepared. */
+export class Output implements ByteOutput {
+  position = 0;
+  readonly patch: ByteOutput["patch"];
+  #target: OutputTarget;
+  #capacity: number;
+  #buffer = new Uint8Array(0);
+  #held = 0;
+  #lastWrite: Promise<void> = Promise.resolve();
+
+  constructor(target: OutputTarget, capacity: number) {
+    this.#target = target;
+    this.#capacity = capacity;
+    const { writeAt } = target;
+    this.patch =
+      writeAt &&
+      (async (position, bytes) => {
+        const heldFrom = this.position - this.#held;
+        if (position >= heldFrom) return this.#buffer.set(bytes, position - heldFrom);
+        if (position + bytes.length > heldFrom) void this.flush();
+        await this.#queue(() => writeAt(position, bytes));
+      });
+  }
+
+  /** Resolves when the write before this one is done. */
+  #queue(write: () => Promise<void>): Promise<void> {
+    const previous = this.#lastWrite;
+    this.#lastWrite = previous.then(write);
+    this.#lastWrite.catch(ignore);
+    return previous;
+  }
+
+  async write(chunk: Uint8Array): Promise<void> {
+    const large = chunk.length * 4 >= this.#capacity;
+    let room = large || this.#held + chunk.length > this.#capacity ? this.flush() : undefined;
+    this.position += chunk.length;
+    if (large) room = this.#queue(() => this.#target.write(chunk));
+    else {
+      const needed = this.#held + chunk.length;
+      // It grows as needed, so that a tiny archive costs little.
+      if (needed > this.#buffer.length) {
+        const grown = new Uint8Array(Math.min(this.#capacity, needed * 4 + 4096));
+        grown.set(this.#buffer.subarray(0, this.#held));
+        this.#buffer = grown;
+      }
+      this.#buffer.set(chunk, this.#held);
+      this.#held = needed;
+    }
+    if (room) await room;
+  }
+
+  /** Sends what is held on its way. */
+  flush(): Promise<void> | undefined {
+    if (!this.#held) return undefined;
+    const chunk = this.#buffer.slice(0, this.#held);
+    this.#held = 0;
+    return this.#queue(() => this.#target.write(chunk));
+  }
+
+  /** Resolves when all that was given has been written. */
+  async drain(): Promise<void> {
+    void this.flush();
+    await this.#lastWrite;
+  }
+}

@@ -1,0 +1,75 @@
+import { invalidUse } from "../errors";
+import { createPipe } from "../kit/pipe";
+import { toWebStream } from "../read/body";
+import { ignore } from "../session";
+import type { Bytes } from "../types/bytes";
+import type { Sink } from "../types/io";
+import type { WriteOptions } from "../types/options";
+import type { NewEntry } from "./new-entry";
+import { openWriter, type WriteResult, type Writer } from "./writer";
+
+export type NewEntries = Iterable<NewEntry> | AsyncIterable<NewEntry>;
+
+async function writeAll(
+  entries: NewEntries,
+  sink: Sink,
+  options: WriteOptions,
+  onOpen?: (writer: Writer) => void,
+): Promise<WriteResult> {
+  const writer = await openWriter(sink, options);
+  try {
+    onOpen?.(writer);
+    for await (const entry of entries) await writer.add(entry);
+    return await writer.finish();
+  } finally {
+    await writer.close().catch(ignore);
+  }
+}
+
+/** An archive as a stream, for `new Response(...)`. Nothing is opened before it is read, or after it is cancelled. */
+export function pack(entries: NewEntries, options: WriteOptions): ReadableStream<Bytes> {
+  const pipe = createPipe();
+  let writer: Writer | undefined;
+  const chunks = async function* () {
+    const writing = writeAll(entries, { write: pipe.write, abort: pipe.fail }, options, (opened) => {
+      writer = opened;
+    });
+    // Whatever the writer was closed for, the reader hears the first cause once all is cleaned up.
+    const outcome = writing.then(pipe.end, (error) => {
+      pipe.fail(error);
+      return { error };
+    });
+    try {
+      yield* pipe;
+    } catch (error) {
+      throw options.signal?.aborted ? error : ((await outcome) ?? { error }).error;
+    }
+  };
+  return toWebStream(chunks(), async (reason) => {
+    pipe.fail(reason ?? invalidUse("The stream was cancelled"));
+    await writer?.close();
+  });
+}
+
+/**
+ * The length that `pack` will give, for `Content-Length`, without reading any data. Every file needs a `size` or
+ * data of known size, and the options must say `codec: "store"`.
+ */
+export async function packedSize(entries: NewEntries, options: WriteOptions): Promise<number> {
+  const zeros = new Uint8Array(1024 * 1024);
+  const blanks = async function* () {
+    for await (const entry of entries) {
+      if ((entry.codec ?? options.codec) !== "store") throw invalidUse('A size can be told only with codec: "store"');
+      const { data, size } = entry;
+      const isStream =
+        typeof data === "function" || (typeof data === "object" && !("size" in data || "byteLength" in data));
+      if (!isStream) yield entry;
+      else if (size === undefined) throw invalidUse(`${entry.path}: A stream needs a size`);
+      else yield { ...entry, data: blank(size) };
+    }
+  };
+  const blank = async function* (size: number) {
+    for (let left = size; left > 0; left -= zeros.length) yield zeros.subarray(0, left);
+  };
+  return (await writeAll(blanks(), { write: ignore }, { ...options, onProgress: undefined })).archiveBytes;
+}

@@ -1,0 +1,203 @@
+import { invalidUse, unsupported } from "../errors";
+import { breathe } from "../kit/breathe";
+import { encodeWith } from "../kit/coding";
+import { createPipe } from "../kit/pipe";
+import { STORE } from "../lookup";
+import { askPassword } from "../read/keyring";
+import { type Closable, disposable, ignore, Session, withPath } from "../session";
+import { isNodeReadable } from "../source/streams";
+import { createSpool } from "../spool";
+import type { MaybePromise } from "../types/bytes";
+import type { EntryType } from "../types/entry";
+import type { FormatEntry, FormatWriter, NewHeader, WriteContext } from "../types/format";
+import type { ByteSink, Sink } from "../types/io";
+import type { WriteOptions } from "../types/options";
+import { openBody } from "./new-body";
+import { ENTRY_TYPES, type EntryDefaults, headerOf, type NewEntry, storablePath } from "./new-entry";
+import { Output } from "./output";
+import { openSink } from "./sink";
+import { chooseTarget } from "./target";
+
+export interface WriteResult {
+  readonly entries: number;
+  /** Uncompressed bytes of content. */
+  readonly bytes: number;
+  /** The size of the archive. */
+  readonly archiveBytes: number;
+}
+
+/** Writes one archive. Closing or disposing it without `finish` aborts. */
+export interface Writer extends Closable {
+  readonly format: string;
+  /** The types of entry that this format can store. */
+  readonly entryTypes: readonly EntryType[];
+  /**
+   * Resolves when the entry's data has been taken. Calls are served in order. An entry that is refused outright
+   * leaves the writer usable; any other failure aborts it, and `finish` then rejects too.
+   */
+  add(entry: NewEntry): Promise<void>;
+  finish(): Promise<WriteResult>;
+}
+
+export interface CopyingWriter extends Writer {
+  /** Copies an entry of the same format as it is stored. `false` if the format cannot. */
+  copy(stored: FormatEntry, path: string): Promise<boolean>;
+}
+
+/** The earliest time that every format can store. */
+const REPRODUCIBLE_TIME = 315_532_800_000;
+
+/** Puts a codec between a format and its sink. */
+function throughCodec(id: string, outer: Output, session: Session): { output: Output; end(): Promise<void> } {
+  const { context } = session;
+  const { level } = session.options as WriteOptions;
+  const pipe = createPipe();
+  const encoding = (async () => {
+    const { chunks } = await encodeWith(await context.codec(id), pipe, { ...context, level });
+    for await (const chunk of chunks) await outer.write(chunk);
+  })();
+  const stopped = encoding.then(() => pipe.fail(invalidUse(`The ${id} encoder stopped early`)), pipe.fail);
+  session.own(() => {
+    pipe.fail(invalidUse("The writer has been closed"));
+    return stopped;
+  });
+  const output = new Output(pipe, context.bufferSize);
+  return {
+    output,
+    async end() {
+      await output.drain();
+      pipe.end();
+      await encoding;
+    },
+  };
+}
+
+function outputTo(sink: ByteSink, session: Session): Output {
+  return new Output(
+    {
+      async write(chunk) {
+        await session.waitFor(() => sink.write(chunk));
+        session.progress.archiveBytes += chunk.length;
+      },
+      writeAt: sink.writeAt && ((position, bytes) => session.waitFor(() => sink.writeAt?.(position, bytes))),
+    },
+    session.context.bufferSize,
+  );
+}
+
+async function createWriter(given: Sink, session: Session): Promise<CopyingWriter> {
+  const options: WriteOptions = session.options;
+  const { progress } = session;
+  const sink = openSink(given, options.leaveOpen === false);
+  const keepSink = session.own(() => sink.abort?.(session.explain(undefined)));
+  const { format, codec } = await chooseTarget(options, options.name ?? sink.name);
+  if (options.password !== undefined && !format.encrypts)
+    throw unsupported(`The ${format.id} format cannot be encrypted`);
+  const context: WriteContext = {
+    ...session.context,
+    formatOptions: options.formatOptions ?? {},
+    comment: options.comment,
+    password: await askPassword(session, undefined, 1),
+    reproducible: options.reproducible ?? false,
+    createSpool: () => createSpool(session),
+  };
+  // Going on would write in the clear what was meant to be encrypted.
+  if (options.password !== undefined && !context.password?.length) throw invalidUse("The password is empty");
+  const defaults: EntryDefaults = {
+    format,
+    context,
+    codec: format.compresses ? codec : undefined,
+    level: options.level,
+    mtime: new Date(context.reproducible ? REPRODUCIBLE_TIME : Math.floor(Date.now() / 1000) * 1000),
+  };
+  const outer = outputTo(sink, session);
+  const layer = codec && codec !== STORE && !format.compresses ? throughCodec(codec, outer, session) : undefined;
+  const target = (await format.openWriter?.(layer?.output ?? outer, context)) as FormatWriter;
+  const keepTarget = session.own(() => target.abort?.());
+
+  let queue: Promise<unknown> = Promise.resolve();
+  let result: Promise<WriteResult> | undefined;
+
+  const enqueue = <T>(path: string | undefined, work: () => Promise<T>): Promise<T> => {
+    const done = queue.then(async () => {
+      try {
+        session.check();
+        return await work();
+      } catch (error) {
+        throw await session.fail(withPath(error, path));
+      }
+    });
+    queue = done.catch(ignore);
+    return done;
+  };
+
+  const write = async (header: NewHeader, data: NewEntry["data"]) => {
+    progress.path = header.path;
+    progress.entries++;
+    const releases: (() => MaybePromise<unknown>)[] = [];
+    const keep = (cleanup: () => MaybePromise<unknown>) => {
+      const disown = session.own(cleanup);
+      releases.unshift(() => disown() && cleanup());
+    };
+    const body = await openBody(header.type === "file" ? data : undefined, header.size, session, keep);
+    await target.add(Object.assign(header, { size: body.size }), body);
+    for (const release of releases) await release();
+    // Someone may be waiting at the other end of a stream.
+    const pause = (sink.writeAt ? undefined : outer.flush()) ?? breathe();
+    if (pause) await pause;
+  };
+
+  return disposable({
+    format: format.id,
+    entryTypes: format.entryTypes ?? ENTRY_TYPES,
+    add(entry: NewEntry) {
+      try {
+        if (result) throw invalidUse("The archive has been finished");
+        const header = headerOf(entry, defaults);
+        const { data } = entry;
+        // A stream that fails while it waits its turn must not crash the process.
+        if (isNodeReadable(data)) data.on("error", ignore);
+        return header ? enqueue(header.path, () => write(header, data)) : Promise.resolve();
+      } catch (error) {
+        return Promise.reject(withPath(error, entry?.path));
+      }
+    },
+    copy: (stored: FormatEntry, path: string) =>
+      enqueue(path, async () => {
+        if (!(await target.copy?.(stored, storablePath(path, context)))) return false;
+        progress.path = path;
+        progress.entries++;
+        progress.bytes += stored.size ?? 0;
+        session.report();
+        await breathe();
+        return true;
+      }),
+    finish() {
+      result ??= enqueue(undefined, async () => {
+        await target.finish();
+        keepTarget();
+        await layer?.end();
+        await outer.drain();
+        progress.archiveSize = progress.archiveBytes;
+        session.report();
+        await session.waitFor(() => sink.finish?.());
+        keepSink();
+        await session.close();
+        return { entries: progress.entries, bytes: progress.bytes, archiveBytes: progress.archiveBytes };
+      });
+      return result;
+    },
+    close: () => session.close(),
+  });
+}
+
+export async function openCopyingWriter(sink: Sink, options: WriteOptions): Promise<CopyingWriter> {
+  const session = new Session(options);
+  try {
+    return await createWriter(sink, session);
+  } catch (error) {
+    throw await session.fail(error);
+  }
+}
+
+export const openWriter: (sink: Sink, options: WriteOptions) => Promise<Writer> = openCopyingWriter;

@@ -1,0 +1,16 @@
+import type { CodecManifest } from "@holdall/core";
+
+export const deflateManifest: CodecManifest = {
+  id: "deflate",
+  methods: { zip: 8, "7z": 0x040108 },
+};
+
+export function isZlibHeader(head: Uint8Array): boolean {
+  return (head[0] & 0x0f) === 8 && head[0] < 0x80 && ((head[0] << 8) | head[1]) % 31 === 0;
+}
+
+export const zlibManifest: CodecManifest = {
+  id: "zlib",
+  extensions: [".zz", ".zlib"],
+  detect: (head) => (head.length > 2 && isZlibHeader(head) ? 10 : 0),
+};

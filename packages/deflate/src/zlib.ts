@@ -1,0 +1,66 @@
+import {
+  type ByteInput,
+  type Chunks,
+  type Codec,
+  type DecodeContext,
+  defineCodec,
+  type EncodeContext,
+} from "@holdall/core";
+import { checksumMismatch, corrupt, decodeWith, encodeWith, exactDecoder, invalidUse, viewOf } from "@holdall/core/kit";
+import { adler32 } from "./adler32";
+import { deflate, dictionaryOf, levelOf } from "./deflate";
+import { isZlibHeader, zlibManifest } from "./manifest";
+
+const HAS_DICTIONARY = 0x20;
+
+function bigEndian(value: number): Uint8Array {
+  return Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+}
+
+async function* decode(input: ByteInput, context: DecodeContext): Chunks {
+  const readWord = async (what: string) => viewOf(await input.readExactly(4, what)).getUint32(0);
+  const header = await input.readExactly(2, "the zlib header");
+  if (!isZlibHeader(header)) throw corrupt("The data does not start with a zlib header");
+  const dictionary = header[1] & HAS_DICTIONARY ? dictionaryOf(context) : undefined;
+  if (header[1] & HAS_DICTIONARY) {
+    const id = await readWord("the zlib header");
+    if (!dictionary || adler32(dictionary) !== id) {
+      throw invalidUse(
+        `The zlib data needs the dictionary whose Adler-32 is ${id.toString(16)}, as codecOptions.dictionary`,
+      );
+    }
+  }
+  let sum = 1;
+  const inner = { ...context, container: "zlib", codecOptions: { dictionary } };
+  for await (const chunk of decodeWith(await exactDecoder(context, deflate), input, inner)) {
+    sum = adler32(chunk, sum);
+    yield chunk;
+  }
+  if ((await readWord("the zlib checksum")) !== sum) throw checksumMismatch("The Adler-32 of the zlib data");
+}
+
+async function* encode(input: Chunks, context: EncodeContext): Chunks {
+  const level = levelOf(context);
+  const dictionary = dictionaryOf(context);
+  const effort = level < 2 ? 0 : level < 6 ? 1 : level === 6 ? 2 : 3;
+  const header = 0x7800 | (effort << 6) | (dictionary ? HAS_DICTIONARY : 0);
+  yield bigEndian(header + 31 - (header % 31)).subarray(2);
+  if (dictionary) yield bigEndian(adler32(dictionary));
+  let sum = 1;
+  const summed = async function* () {
+    for await (const chunk of input) {
+      sum = adler32(chunk, sum);
+      yield chunk;
+    }
+  };
+  yield* (await encodeWith(await context.codec(deflate.id), summed(), { ...context, container: "zlib" })).chunks;
+  yield bigEndian(sum);
+}
+
+export const zlib: Codec = /* @__PURE__ */ defineCodec({
+  ...zlibManifest,
+  defaults: [deflate],
+  findsEnd: true,
+  decode,
+  encode,
+});
