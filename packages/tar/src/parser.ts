@@ -57,6 +57,7 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
   const globals: Globals = { list: [], values: new Map(), size: 0 };
   let metadataSize = 0;
   let sawEndMarker = false;
+  let damage: Error | undefined;
 
   function readMetadata(length: number = BLOCK_SIZE): Promise<Uint8Array> {
     metadataSize += length;
@@ -172,17 +173,22 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
     }
   }
 
+  /** Passes over damage, and fails with the first of it once all that is intact has been given. */
   async function salvageNext(): Promise<StoredEntry | undefined> {
     for (;;) {
       try {
-        return await next();
+        const entry = await next();
+        if (entry || !damage) return entry;
+        break;
       } catch (error) {
         if (!hasCode(error, "CORRUPT", "CHECKSUM_MISMATCH")) throw error;
         // A failure of the input itself, such as of a codec around the tar, is thrown again from here.
         await passDamage();
         context.warn("DAMAGED_HEADER", `${error.message}; skipped to byte ${input.position}`);
+        damage ??= error;
       }
     }
+    throw damage;
   }
 
   return salvage ? salvageNext : next;

@@ -61,8 +61,7 @@ export function storedFormat(
     },
 
     async openArchive(source, context) {
-      // Without `stream`, which would start a read to the end of the source after every seek.
-      const input = ByteReader.over({ size: source.size, readAt: (at, length) => source.readAt(at, length) });
+      const input = ByteReader.over(source);
       const next = await walk(input, context, (entry, { length, decode }) => {
         const start = input.position;
         const stored = () => readRange(source, start, start + length, context.bufferSize);
