@@ -22,6 +22,8 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
   const links = new HardLinks();
   let count = 0;
   let ended = false;
+  /** The first damage that was passed over. It is still an error, once all that is intact has been given. */
+  let damage: Error | undefined;
 
   async function readFields(): Promise<Fields> {
     for (;;) {
@@ -36,7 +38,8 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
         input.unread(bytes);
       }
       const message = `The cpio header at byte ${input.position} is malformed`;
-      if (!context.salvage) throw corrupt(message);
+      damage ??= corrupt(message);
+      if (!context.salvage) throw damage;
       await passDamage();
       context.warn("DAMAGED_HEADER", `${message}; skipped to byte ${input.position}`);
     }
@@ -127,7 +130,7 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
   return async () => {
     for (;;) {
       const ready = links.takeReady();
-      if (ended && !ready) return undefined;
+      if (ended && !ready) return damage && Promise.reject(damage);
       const entry: StoredEntry | undefined = ready ? { header: ready, length: 0 } : await readEntry();
       if (entry) {
         const { type, path, linkTarget } = entry.header;
