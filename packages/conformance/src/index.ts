@@ -1,0 +1,3 @@
+export { codecChecks } from "./codec";
+export { formatChecks } from "./format";
+export type { Check, CodecCheckOptions, CodecSample, FormatCheckOptions, FormatSample } from "./types";
