@@ -1,0 +1,61 @@
+import type { FormatArchive, RandomAccessSource, ReadContext } from "@holdall/core";
+import { breathe } from "@holdall/core/kit";
+import { Block, type Shared } from "./block";
+import { SevenZipEntry } from "./entry";
+import { readHeader } from "./header";
+import { Unlocker } from "./unlock";
+
+/** An entry that was read from a pipe has no name, and 7-Zip calls it after the archive. */
+function defaultName(archiveName: string | undefined): string {
+  const base = archiveName?.replace(/^.*[/\\]/, "").replace(/\.\d{3,}$/, "");
+  if (!base) return "data";
+  const stem = base.replace(/\.[^.]*$/, "");
+  // The entry must not land on the archive itself.
+  return stem === base || /^\.*$/.test(stem) ? `${base}~` : stem;
+}
+
+export async function openArchive(source: RandomAccessSource, context: ReadContext): Promise<FormatArchive> {
+  const unlocker = new Unlocker(source, context);
+  const { folders, files } = await readHeader(unlocker);
+  const fallbackName = defaultName(context.volumes.name);
+  const entries: SevenZipEntry[] = [];
+  const shared: Shared = { unlocker, entries };
+
+  let block: Block | undefined;
+  let indexInBlock = 0;
+  let offset = 0;
+  const place = (entry: SevenZipEntry) => {
+    while (!block || indexInBlock === block.folder.sizes.length) {
+      const index = block ? block.index + 1 : 0;
+      block = new Block(folders[index], index, shared);
+      indexInBlock = 0;
+      offset = 0;
+    }
+    entry.offset = offset;
+    entry.size = block.folder.sizes[indexInBlock];
+    entry.crc = block.folder.crcs[indexInBlock++];
+    if (entry.size) entry.block = block;
+    offset += entry.size;
+  };
+
+  for (let row = 0, emptyRow = 0, nameStart = 0; row < files.count; row++) {
+    const name = files.names?.[row] ?? "";
+    if (files.emptyStream?.[row]) {
+      const kind = files.emptyFile?.[emptyRow] ? "file" : "directory";
+      // An anti-item tells an incremental restore to delete its path. It is not content.
+      if (!files.anti?.[emptyRow]) entries.push(new SevenZipEntry(files, row, name || fallbackName, nameStart, kind));
+      emptyRow++;
+    } else {
+      const entry = new SevenZipEntry(files, row, name || fallbackName, nameStart, "stream");
+      place(entry);
+      entries.push(entry);
+    }
+    nameStart += 2 * name.length + 2;
+    if (row % 4096 === 4095) {
+      await breathe();
+      context.signal?.throwIfAborted();
+    }
+  }
+  const solid = folders.some((folder) => folder.sizes.length > 1);
+  return { entries, solid, close: () => shared.parked?.stream.close() };
+}

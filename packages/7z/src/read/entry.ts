@@ -1,0 +1,98 @@
+import type { EntryType, FormatEntry, RandomAccessSource } from "@holdall/core";
+import { typeOfUnixMode } from "@holdall/core/kit";
+import { methodName } from "../methods";
+import { Attribute, type Coder, isCoder } from "../structure";
+import type { Block, Extent } from "./block";
+import type { FilesInfo } from "./files-info";
+import { isEncrypted } from "./unlock";
+
+export type SevenZipDetails = {
+  /** The methods in the order that they were applied, such as `["BCJ", "LZMA2", "AES"]`. */
+  readonly methods: readonly string[];
+  /** The number of the block that holds the content, from 0. Entries of one block are decoded together. */
+  readonly block: number | undefined;
+  readonly crc32: number | undefined;
+  /** The Windows attributes. With bit 15 set, the high 16 bits are a Unix `st_mode`. */
+  readonly attributes: number | undefined;
+  readonly atime: Date | undefined;
+  readonly birthtime: Date | undefined;
+};
+
+function valueAt(column: Float64Array | undefined, row: number): number | undefined {
+  return column && !Number.isNaN(column[row]) ? column[row] : undefined;
+}
+
+function dateAt(column: Float64Array | undefined, row: number): Date | undefined {
+  const time = valueAt(column, row);
+  return time === undefined ? undefined : new Date(time);
+}
+
+function methodsFrom(coder: Coder): string[] {
+  const [input] = coder.inputs;
+  return [methodName(coder.method), ...(isCoder(input) ? methodsFrom(input) : [])];
+}
+
+/** One row of the header. It starts out empty, and is then given its place in a block if it has one. */
+export class SevenZipEntry implements FormatEntry, Extent {
+  readonly path: string;
+  readonly type: EntryType;
+  readonly mode: number | undefined;
+  size = 0;
+  offset = 0;
+  crc: number | undefined;
+  block: Block | undefined;
+  readonly #files: FilesInfo;
+  readonly #row: number;
+  readonly #nameStart: number;
+
+  /** `kind` is what the header's flags say: an entry with a stream, an empty file, or else a directory. */
+  constructor(files: FilesInfo, row: number, name: string, nameStart: number, kind: "stream" | "file" | "directory") {
+    this.#files = files;
+    this.#row = row;
+    this.#nameStart = nameStart;
+    const attributes = valueAt(files.attributes, row) ?? 0;
+    const unixMode = attributes & Attribute.unixExtension ? attributes >>> 16 : 0;
+    const unixType = unixMode ? typeOfUnixMode(unixMode) : undefined;
+    this.mode = unixMode ? unixMode & 0o7777 : undefined;
+    // Some archivers on Windows store their own separator. On Unix a backslash is part of a name.
+    this.path = unixMode ? name : name.replaceAll("\\", "/");
+    if (kind === "stream") this.type = unixType === "symlink" ? "symlink" : "file";
+    else if (kind === "directory" || attributes & Attribute.directory) this.type = "directory";
+    else this.type = unixType === undefined || unixType === "symlink" ? "file" : unixType;
+  }
+
+  get rawPath(): Uint8Array {
+    const { names, rawNames } = this.#files;
+    return rawNames.subarray(this.#nameStart, this.#nameStart + 2 * (names?.[this.#row].length ?? 0));
+  }
+
+  get mtime(): Date | undefined {
+    return dateAt(this.#files.modified, this.#row);
+  }
+
+  /** Entries of a solid block have no packed size of their own. */
+  get compressedSize(): number | undefined {
+    if (!this.block) return 0;
+    return this.block.folder.sizes.length === 1 ? this.block.folder.packedSize : undefined;
+  }
+
+  get encrypted(): boolean {
+    return this.block !== undefined && isEncrypted(this.block.folder);
+  }
+
+  get details(): SevenZipDetails {
+    const { attributes, accessed, created } = this.#files;
+    return {
+      methods: this.block ? methodsFrom(this.block.folder.root) : [],
+      block: this.block?.index,
+      crc32: this.crc,
+      attributes: valueAt(attributes, this.#row),
+      atime: dateAt(accessed, this.#row),
+      birthtime: dateAt(created, this.#row),
+    };
+  }
+
+  slice(): RandomAccessSource | undefined {
+    return this.block?.slice(this);
+  }
+}

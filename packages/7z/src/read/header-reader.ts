@@ -1,0 +1,118 @@
+import type { ByteInput, HoldallError } from "@holdall/core";
+import { breathe, concat, corrupt, EMPTY, unsupported } from "@holdall/core/kit";
+
+export const MAX_NUMBER_SIZE = 9;
+const SMALLEST_LOAD = 1024 * 1024;
+
+export function damagedHeader(problem: string): HoldallError {
+  return corrupt(`The 7z header is damaged: ${problem}`);
+}
+
+/** Reads the header's numbers and vectors from bytes at hand. */
+export class FieldReader {
+  protected data: Uint8Array;
+  protected at = 0;
+
+  constructor(data: Uint8Array) {
+    this.data = data;
+  }
+
+  get available(): number {
+    return this.data.length - this.at;
+  }
+
+  /** Fails unless `length` more bytes are at hand. Call it before allocating by a count. */
+  expect(length: number): void {
+    if (length > this.available) throw damagedHeader("it counts more than it holds");
+  }
+
+  byte(): number {
+    this.expect(1);
+    return this.data[this.at++];
+  }
+
+  bytes(length: number): Uint8Array {
+    this.expect(length);
+    this.at += length;
+    return this.data.subarray(this.at - length, this.at);
+  }
+
+  uint32(): number {
+    this.expect(4);
+    const { data, at } = this;
+    this.at += 4;
+    return (data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24)) >>> 0;
+  }
+
+  /** The first byte's leading ones count the little-endian bytes that follow; the rest of it is the top. */
+  number(): number {
+    const first = this.byte();
+    if (first < 0x80) return first;
+    const extra = Math.clz32(~(first << 24));
+    let value = 0;
+    let scale = 1;
+    for (let i = 0; i < extra; i++, scale *= 256) value += this.byte() * scale;
+    value += (first & (0x7f >> extra)) * scale;
+    if (value > Number.MAX_SAFE_INTEGER) throw damagedHeader("a size or count is out of range");
+    return value;
+  }
+
+  /** `count` flags, as ones and zeros. */
+  bits(count: number): Uint8Array {
+    const packed = this.bytes(Math.ceil(count / 8));
+    const flags = new Uint8Array(count);
+    for (let i = 0; i < count; i++) flags[i] = (packed[i >>> 3] >> (~i & 7)) & 1;
+    return flags;
+  }
+
+  /** Which of `count` items have a value, or `undefined` if all do. */
+  defined(count: number): Uint8Array | undefined {
+    return this.byte() ? undefined : this.bits(count);
+  }
+
+  /** The format lets data stand in a stream outside the header. No archiver writes that. */
+  expectInline(): void {
+    if (this.byte()) throw unsupported("This 7z archive keeps part of its header in an external stream");
+  }
+}
+
+/**
+ * Reads a header as it is decoded. Each section loads only as much as its counts can need, so a compressed
+ * header cannot take memory on the word of its stated size.
+ */
+export class HeaderReader extends FieldReader {
+  readonly #input: ByteInput;
+  #ended = false;
+
+  constructor(input: ByteInput) {
+    super(EMPTY);
+    this.#input = input;
+  }
+
+  /** Brings the next `length` bytes to hand, or all that are left. It also lets the event loop turn. */
+  load(length: number): Promise<void> | undefined {
+    return this.#ended || length <= this.available ? breathe() : this.#fetch(Math.max(length, SMALLEST_LOAD));
+  }
+
+  async #fetch(length: number): Promise<void> {
+    const parts = [this.data.subarray(this.at)];
+    for (let held = this.available; held < length && !this.#ended; ) {
+      const chunk = await this.#input.read();
+      this.#ended = !chunk;
+      if (chunk) parts.push(chunk);
+      held += chunk?.length ?? 0;
+    }
+    this.data = concat(parts);
+    this.at = 0;
+  }
+
+  /** The id of the next section, with the few numbers that open it at hand. */
+  async id(): Promise<number> {
+    await this.load(4 * MAX_NUMBER_SIZE);
+    return this.number();
+  }
+
+  async expectId(id: number): Promise<void> {
+    if ((await this.id()) !== id) throw damagedHeader("a section is missing or out of place");
+  }
+}
