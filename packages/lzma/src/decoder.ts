@@ -14,7 +14,7 @@ const kernel = /* @__PURE__ */ defineKernel({
 });
 
 /** From this much output on, a worker earns back the time it takes to start. */
-const LONG_OUTPUT = 4 * 1024 * 1024;
+const LONG_OUTPUT = 3 * 1024 * 1024;
 const USUAL_RATIO = 4;
 
 export function isLong(input: ByteInput, size: number | undefined): boolean {

@@ -1,2 +1,3 @@
 export { lzma } from "./lzma";
 export { lzma2 } from "./lzma2";
+export type { Lzma2Options, LzmaOptions } from "./settings";

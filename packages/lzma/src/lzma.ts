@@ -1,11 +1,24 @@
-import { type ByteInput, type Chunks, type Codec, type DecodeContext, defineCodec, HoldallError } from "@holdall/core";
-import { corrupt, viewOf } from "@holdall/core/kit";
+import {
+  type ByteInput,
+  type Chunks,
+  type Codec,
+  type CompressionHooks,
+  type DecodeContext,
+  defineCodec,
+  type EncodeContext,
+  HoldallError,
+} from "@holdall/core";
+import { concat, corrupt, invalidUse, viewOf } from "@holdall/core/kit";
 import { decodeRaw } from "./decoder";
+import { runEncoder } from "./encoder";
 import { lzmaManifest } from "./manifest";
-import { parseLzmaProperties } from "./properties";
+import { formatLzmaProperties, parseLzmaProperties } from "./properties";
+import { settingsOf } from "./settings";
 
 const FILE_HEADER_SIZE = 13;
 const ZIP_END_MARKER_FLAG = 2;
+/** An LZMA SDK version, which readers ignore, and the length of the properties. */
+const ZIP_PREFIX = [9, 20, 5, 0];
 
 async function* decodeFile(input: ByteInput, context: DecodeContext): Chunks {
   const header = await input.readExactly(FILE_HEADER_SIZE, "the .lzma header");
@@ -27,6 +40,34 @@ async function* decodeZipEntry(input: ByteInput, context: DecodeContext): Chunks
   yield* decodeRaw(input, parseLzmaProperties(properties), size, context);
 }
 
+/** A header that states the wrong size would make a file that nobody can read. */
+async function* heldToSize(input: Chunks, size: number): Chunks {
+  let seen = 0;
+  for await (const chunk of input) {
+    seen += chunk.length;
+    yield chunk;
+  }
+  if (seen !== size) throw invalidUse(`The input was said to be ${size} bytes long, but it is ${seen}`);
+}
+
+async function* encodeFile(input: Chunks, context: EncodeContext): Chunks {
+  const { size } = context;
+  const settings = settingsOf(context);
+  const header = new Uint8Array(FILE_HEADER_SIZE);
+  header.set(formatLzmaProperties(settings));
+  viewOf(header).setBigInt64(5, BigInt(size ?? -1), true);
+  yield header;
+  if (size === undefined) yield* runEncoder(input, "rawWithMarker", settings, context);
+  else yield* runEncoder(heldToSize(input, size), "raw", settings, context);
+}
+
+function hooks(context: EncodeContext): CompressionHooks {
+  const properties = formatLzmaProperties(settingsOf(context));
+  if (context.container === undefined) return {};
+  if (context.container !== "zip") return { properties };
+  return { before: concat([Uint8Array.from(ZIP_PREFIX), properties]), flags: ZIP_END_MARKER_FLAG };
+}
+
 /** LZMA: a .lzma file on its own, ZIP's method 14, or a raw stream where a container keeps its properties. */
 export const lzma: Codec = /* @__PURE__ */ defineCodec({
   ...lzmaManifest,
@@ -37,5 +78,11 @@ export const lzma: Codec = /* @__PURE__ */ defineCodec({
     else if (container === "zip") yield* decodeZipEntry(input, context);
     else if (container === undefined) yield* decodeFile(input, context);
     else throw corrupt("The LZMA properties are missing");
+  },
+  hooks,
+  async *encode(input, context) {
+    const { container } = context;
+    if (container === undefined) yield* encodeFile(input, context);
+    else yield* runEncoder(input, container === "7z" ? "raw" : "rawWithMarker", settingsOf(context), context);
   },
 });

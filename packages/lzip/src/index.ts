@@ -1,0 +1,16 @@
+import { type Codec, defineCodec } from "@holdall/core";
+import { lzma } from "@holdall/lzma";
+import { decodeLzip } from "./decode";
+import { encodeLzip } from "./encode";
+import { lzipManifest } from "./manifest";
+
+export type { LzipOptions } from "./encode";
+
+/** The .lz file format. */
+export const lzip: Codec = /* @__PURE__ */ defineCodec({
+  ...lzipManifest,
+  defaults: [lzma],
+  findsEnd: true,
+  decode: decodeLzip,
+  encode: encodeLzip,
+});
