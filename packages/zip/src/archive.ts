@@ -30,6 +30,7 @@ import { doubtSize, unwrapOffsets } from "./wrapped";
 
 /** A longer directory must show its signature before it is read into memory. */
 const TRUSTED_LENGTH = 16 * 1024 * 1024;
+const MARKER_LENGTH = 4;
 
 interface Tail {
   readonly bytes: Uint8Array;
@@ -83,7 +84,7 @@ async function readDirectory(
   tail: Tail,
   end: EndRecord,
   diskStarts: readonly number[],
-): Promise<Directory> {
+): Promise<Directory | undefined> {
   const { directorySize } = end;
   const declared = (diskStarts[end.directoryDisk] ?? 0) + end.directoryOffset;
   // Where the directory really is tells the length of a prefix that the offsets do not count.
@@ -98,7 +99,7 @@ async function readDirectory(
   const wrapped = !end.zip64 && start - declared >= WRAP;
   const shift = wrapped ? (start - declared) % WRAP : start - declared;
   // Bytes in front that are themselves a ZIP: this end record may be that of an inner archive, in a cut outer one.
-  if (shift > 0 && startsWithEntry(await readFully(source, 0, 8))) throw corrupt("The ZIP directory is misplaced");
+  if (shift > MARKER_LENGTH && startsWithEntry(await readFully(source, 0, 8))) return undefined;
 
   const entries: IndexedEntry[] = [];
   let at = 0;
@@ -154,7 +155,8 @@ async function findDirectory(given: RandomAccessSource, context: ReadContext): P
       ({ source, starts: diskStarts } = await joinVolumes(context.volumes, tail.end.lastDisk));
       tail = await readTail(source);
     } else if (lastName) tail = await readTail(source);
-    if (tail.end) return await readDirectory(source, context, tail, tail.end, diskStarts);
+    const directory = tail.end && (await readDirectory(source, context, tail, tail.end, diskStarts));
+    if (directory) return directory;
   } catch (error) {
     // Parts that were joined with `cat` still claim to be several.
     if (source.remote || !(isDamage(error) || hasCode(error, "MISSING_VOLUME"))) throw error;

@@ -34,6 +34,7 @@ export interface Expected {
   size: number | undefined;
   /** The size in a descriptor with 32-bit fields, which may have wrapped. */
   lowSize?: number;
+  compressedSize?: number | undefined;
 }
 
 /** An entry's stored bytes: whole where they are few. */

@@ -1,4 +1,4 @@
-import { encodeText } from "./encode";
+import { encodeText, storedPath } from "./encode";
 import {
   HAS_DESCRIPTOR,
   PADDING_EXTRA,
@@ -30,7 +30,7 @@ export async function copyRecord(entry: IndexedEntry, size: number, path: string
     crc: entry.crc,
     compressedSize,
     size,
-    name: renamed ? encodeText(entry.type === "directory" ? `${path}/` : path, "A path") : entry.rawPath,
+    name: renamed ? encodeText(storedPath(path, entry.type === "directory"), "A path") : entry.rawPath,
     localExtra: withoutExtras(local.extra, dropped),
     centralExtra: withoutExtras(entry.extra, dropped),
     comment: renamed ? encodeText(entry.comment, "A comment") : entry.rawComment,

@@ -66,7 +66,8 @@ export function fitsStored(descriptor: Descriptor, counted: number): boolean {
   return descriptor.size % WRAP === (counted + descriptor.start) % WRAP;
 }
 
-export function expectFrom(expected: Expected, descriptor: Descriptor): void {
+export function expectFrom(expected: Expected, descriptor: Descriptor, compressedSize: number): void {
+  expected.compressedSize = compressedSize;
   expected.crc = descriptor.crc;
   expected.lowSize = descriptor.size;
 }
@@ -96,7 +97,7 @@ export async function* scanToDescriptor(input: ByteInput, expected: Expected, pl
     });
     if (descriptor) {
       input.unread(bytes.subarray(descriptor.end));
-      expectFrom(expected, descriptor);
+      expectFrom(expected, descriptor, counted + descriptor.start);
       if (descriptor.start) yield bytes.subarray(0, descriptor.start);
       return;
     }

@@ -41,6 +41,13 @@ export function encodeText(text: string | undefined, what: string): Uint8Array {
   return bytes;
 }
 
+/** Readers take a backslash for a separator, and Explorer shows nothing if a path has an empty part. */
+export function storedPath(path: string, isDirectory: boolean): string {
+  const parts = path.includes("\\") ? path.split(/[\\/]/).filter((part) => part && part !== ".") : [path];
+  if (!parts.length) throw invalidUse("An entry needs a path");
+  return parts.join("/") + (isDirectory ? "/" : "");
+}
+
 /** The codec that the caller named, or else the one for deflate. */
 export async function codecOf(context: WriteContext, id: string | undefined): Promise<Codec> {
   const codec = (id ? undefined : await context.codecFor("zip", DEFLATED)) ?? (await context.codec(id ?? "deflate"));
@@ -53,7 +60,7 @@ export function planEntry(header: NewHeader, codec: Codec | undefined, context: 
   const isDirectory = type === "directory";
   const encryption = choiceSetting("formatOptions.encryption", formatOptions.encryption, ENCRYPTIONS);
   const extraFields = isOn(formatOptions, "extraFields", true);
-  const path = isDirectory ? `${header.path}/` : header.path;
+  const path = storedPath(header.path, isDirectory);
   const name = encodeText(path, "A path");
   const comment = encodeText(header.comment, "A comment");
   const isAscii = name.length + comment.length === path.length + (header.comment?.length ?? 0);

@@ -273,7 +273,7 @@ export class ZipHeader implements Header {
     return {
       method: this.method,
       flags: this.flags,
-      crc32: this.hasCrc && this.compressedSize !== undefined ? this.crc : undefined,
+      crc32: this.hasCrc && (this.#central || !(this.flags & HAS_DESCRIPTOR)) ? this.crc : undefined,
       encryption: this.encryption,
       versionNeeded: this.versionNeeded,
       versionMadeBy: this.versionMadeBy,

@@ -33,6 +33,8 @@ interface Seen {
   readonly offset: number;
   readonly path: string;
   readonly time: number | undefined;
+  /** The stored bytes that were passed. */
+  length: number | undefined;
 }
 
 export type ParseHeader<T> = (bytes: Uint8Array, at: number) => T;
@@ -60,9 +62,9 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
   async #seek(): Promise<number> {
     const { input } = this.#stream;
     let bytes = await input.peek(8);
-    if (startsWithEntry(bytes) && u32(bytes, 0) !== LOCAL_HEADER) await input.skip(4);
-    const signature = u32(await input.peek(4), 0);
+    const signature = u32(bytes, 0);
     if ([LOCAL_HEADER, CENTRAL_HEADER, END_RECORD, ZIP64_END_RECORD].includes(signature)) return signature;
+    if (startsWithEntry(bytes)) return input.skip(4).then(() => LOCAL_HEADER);
     const accept = (window: Uint8Array, at: number) =>
       looksLikeHeader(window, at) || (this.#seen.length && looksLikeHeader(window, at, CENTRAL_HEADER));
     for (bytes = bytes.subarray(0, 0); ; ) {
@@ -80,10 +82,7 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
 
   async #readHeader(fixed: number, lengthOf: (bytes: Uint8Array) => number, what: string): Promise<Uint8Array> {
     const { input } = this.#stream;
-    let start = input.readBuffered(fixed);
-    if (start) input.unread(start);
-    else start = await input.peek(fixed);
-    const length = lengthOf(start);
+    const length = lengthOf(await input.peek(fixed));
     checkLimit(this.#context.limits, "maxHeaderSize", length, "A ZIP header");
     return input.readExactly(length, what);
   }
@@ -97,26 +96,33 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
       if (!context.salvage || !isDamage(error)) throw error;
       failure ??= error;
     };
-    await this.#entry?.pass().catch(tolerate);
+    if (this.#entry) {
+      await this.#entry.pass().catch(tolerate);
+      this.#seen[this.#seen.length - 1].length = this.#entry.compressedSize;
+    }
     this.#entry = undefined;
-    let complete = false;
     for (let signature = await this.#seek(); signature; signature = await this.#seek()) {
+      const start = input.position;
+      this.revisions = undefined;
       if (signature === LOCAL_HEADER) {
-        const offset = input.position;
         const entry = new StreamedEntry(context, await this.#readHeader(30, localLength, "a ZIP header"), this.#stream);
         if (entry.encrypted && entry.flags & MASKED) throw encryptedDirectory();
-        this.#seen.push({ index: this.#seen.length, offset, path: entry.path, time: entry.mtime?.getTime() });
-        this.revisions = undefined;
+        this.#seen.push({
+          index: this.#seen.length,
+          offset: start,
+          path: entry.path,
+          time: entry.mtime?.getTime(),
+          length: 0,
+        });
         this.#entry = entry;
         return entry;
       }
-      const start = input.position;
-      await this.#readDirectory().catch(tolerate);
-      complete = !failure;
-      // In a damaged archive this may have been the directory of a ZIP that is stored inside it.
-      if (complete) return undefined;
+      const shift = await this.#readDirectory().catch(tolerate);
+      // Behind a prefix or damage, this may have been a ZIP that is stored inside the real one.
+      if (shift === 0 && !failure) return undefined;
       if (input.position === start) await input.skip(1);
     }
+    if (this.revisions && !failure) return undefined;
     throw failure ?? truncated("the ZIP archive, before its directory");
   }
 
@@ -136,7 +142,8 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     return parseEndRecord(bytes, at, origin);
   }
 
-  async #readDirectory(): Promise<void> {
+  /** Gives the length of the prefix that the directory's offsets do not count. */
+  async #readDirectory(): Promise<number> {
     const context = this.#context;
     const { input } = this.#stream;
     const listed: Listed[] = [];
@@ -160,10 +167,11 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     if (end?.comment.length) this.comment = context.decodeName(end.comment);
     this.directoryStart = start;
     this.listed = listed;
-    await this.#reconcile(end && !end.lastDisk ? start - end.directoryOffset : 0);
+    const shift = end && !end.lastDisk ? start - end.directoryOffset : 0;
+    await this.#reconcile(shift);
+    return shift;
   }
 
-  /** `shift` is the length of a prefix that the directory's offsets do not count. */
   async #reconcile(shift: number): Promise<void> {
     const unlisted = new Set(this.#seen);
     const byOffset = new Map(this.#seen.map((seen) => [seen.offset, seen]));
@@ -181,10 +189,9 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
         do seen = namesakes?.pop();
         while (seen && !unlisted.has(seen));
       }
-      if (!seen) {
-        if (header.type !== "directory") lost ??= header.path;
-        continue;
-      }
+      const agrees = ((seen?.length ?? Number.NaN) - (header.compressedSize ?? 0)) % WRAP === 0;
+      if (!agrees && header.type !== "directory") lost ??= header.path;
+      if (!seen) continue;
       unlisted.delete(seen);
       header.offset = seen.offset;
       const { type, mode, mtime, comment, path } = header;
@@ -201,7 +208,8 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     }
     if (!this.#context.salvage) for (const { index } of unlisted) revisions.push({ index, deleted: true });
     this.revisions = revisions;
-    if (lost !== undefined) throw corrupt(`The ZIP directory lists ${JSON.stringify(lost)}, but its header is missing`);
+    if (lost !== undefined)
+      throw corrupt(`The ZIP directory lists ${JSON.stringify(lost)}, but its local header is missing or damaged`);
   }
 
   async close(): Promise<void> {

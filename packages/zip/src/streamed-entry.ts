@@ -78,7 +78,8 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
     const result = descriptor && (await test(bytes.subarray(0, descriptor.start), descriptor));
     if (descriptor && result) {
       await input.skip(descriptor.end);
-      Object.assign(this.#expected, { crc: descriptor.crc, size: descriptor.size });
+      expectFrom(this.#expected, descriptor, descriptor.start);
+      this.#expected.size = descriptor.size;
       this.#started = true;
     }
     return result;
@@ -140,8 +141,8 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
     const descriptor = descriptorAt(bytes, 0, input.position - start);
     if (bytes.length < DESCRIPTOR_EVIDENCE) throw truncated("a ZIP data descriptor");
     if (!descriptor) throw corrupt("The entry's data does not end where its data descriptor says");
+    expectFrom(this.#expected, descriptor, input.position - start);
     await input.skip(descriptor.end);
-    expectFrom(this.#expected, descriptor);
     return { crc, size };
   }
 
@@ -178,6 +179,8 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
       this.context.signal?.throwIfAborted();
     }
     if (this.#failure) throw this.#failure.error;
+    this.size ??= this.#expected.lowSize;
+    this.compressedSize ??= this.#expected.compressedSize;
   }
 
   async close(): Promise<void> {

@@ -19,6 +19,8 @@ import { centralHeader, dataDescriptor, type EntryRecord, endRecords, localHeade
 /** Small entries are compressed side by side, up to this many bytes. Each counts for at least `ENTRY_WEIGHT`. */
 const WINDOW = 4 * SMALL;
 const ENTRY_WEIGHT = 8192;
+/** The first few are written as they come: a small archive gains nothing from threads. */
+const SERIAL_ENTRIES = 16;
 /** A stored entry up to this size is spooled for a sink that cannot seek, to put its CRC in its header. */
 const SPOOLED = 64 * SMALL;
 const HEADERS_PER_BLOCK = 1024;
@@ -103,8 +105,8 @@ export class ZipWriter implements FormatWriter {
       if (this.#load <= WINDOW / 2) this.#onRoom?.();
     });
     // Codecs other than the default may need much memory for each stream.
-    const oneAtATime = this.#context.concurrency < 2 || (plan.codec && plan.codec.id !== "deflate");
-    if (oneAtATime) await this.#written;
+    const heavy = plan.codec && plan.codec.id !== "deflate";
+    if (heavy || this.#context.concurrency < 2 || this.#count < SERIAL_ENTRIES) await this.#written;
     else if (this.#load >= WINDOW) {
       await new Promise<void>((resolve) => {
         this.#onRoom = resolve;
