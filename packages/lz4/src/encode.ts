@@ -1,0 +1,48 @@
+import type { Chunks, CompressionHooks, EncodeContext } from "@holdall/core";
+import { defineKernel } from "@holdall/core/kernel";
+import { choiceSetting, integerSetting } from "@holdall/core/kit";
+import wasm from "./generated/encode.kernel";
+
+/** The `codecOptions` of the LZ4 encoder. The defaults are those of the `lz4` command. */
+export type Lz4Options = {
+  /** Bytes of content in a block: 64 KiB, 256 KiB, 1 MiB or, by default, 4 MiB. */
+  readonly blockSize?: 65536 | 262144 | 1048576 | 4194304;
+  /** Lets a block refer to the one before it, which helps small blocks. */
+  readonly linkedBlocks?: boolean;
+  /** Adds a checksum to each block. */
+  readonly blockChecksum?: boolean;
+  /** Ends the frame with a checksum of its content. On by default. */
+  readonly contentChecksum?: boolean;
+  /** States the content's size in the header, where it is known in advance. */
+  readonly contentSize?: boolean;
+};
+
+const encoder = /* @__PURE__ */ defineKernel({
+  name: "LZ4",
+  wasm,
+  errors: [["INVALID_USE", "The input does not have the size that was given for it"]],
+});
+
+function levelOf(context: EncodeContext): number {
+  return integerSetting("The LZ4 level", context.level, 1, 12, 1);
+}
+
+export function hooks(context: EncodeContext): CompressionHooks {
+  // 7-Zip-zstd insists on these five bytes, but only shows them: a library version, the level, and two spare.
+  return context.container === "7z" ? { properties: Uint8Array.of(1, 9, levelOf(context), 0, 0) } : {};
+}
+
+export async function* encode(input: Chunks, context: EncodeContext): AsyncGenerator<Uint8Array> {
+  const options = context.codecOptions;
+  const flag = (name: keyof Lz4Options, byDefault: boolean) =>
+    Number(choiceSetting(`codecOptions.${name}`, options[name], [byDefault, !byDefault]));
+  const settings = [
+    levelOf(context),
+    choiceSetting("codecOptions.blockSize", options.blockSize, [4194304, 1048576, 262144, 65536]),
+    flag("linkedBlocks", false),
+    flag("blockChecksum", false),
+    flag("contentChecksum", true),
+    flag("contentSize", false) ? (context.size ?? -1) : -1,
+  ];
+  yield* encoder.stream(settings, input, context);
+}
