@@ -6,5 +6,6 @@ export const rarManifest: FormatManifest = {
   extensions: [".rar", ".cbr"],
   indexed: true,
   detect: (head) => (generationAt(head) ? 56 : 0),
-  search: async (probe) => ((await searchForArchive((length) => probe.head(length))) < 0 ? 0 : 56),
+  // Below a ZIP that ends where the input does: this archive would be one of its stored entries.
+  search: async (probe) => ((await searchForArchive((length) => probe.head(length))) < 0 ? 0 : 44),
 };

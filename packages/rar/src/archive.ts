@@ -1,0 +1,70 @@
+import type { FormatArchive, FormatEntry, RandomAccessSource, ReadContext } from "@holdall/core";
+import { ByteReader, checkLimit, joinSources, sliceSource } from "@holdall/core/kit";
+import type { FileHeader } from "./container/types";
+import { Walker } from "./container/walker";
+import { isCompressed, unpackAlone } from "./content/unpacker";
+import { Keyring } from "./encryption/keyring";
+import { entryOf, hasContent } from "./entry";
+import { type LocatedMember, packedDataOf, packedSizeOf } from "./located";
+import { Parking, SolidRun } from "./solid-run";
+
+async function locateMembers(walker: Walker, context: ReadContext): Promise<LocatedMember[]> {
+  const { volumes } = walker;
+  const members: LocatedMember[] = [];
+  for (let header = await walker.nextFile(); header; header = await walker.nextFile()) {
+    const member: LocatedMember = { header, latest: header, extents: [] };
+    checkLimit(context.limits, "maxEntries", members.push(member), "The number of entries");
+    for (let part: FileHeader | undefined = header; part; part = await walker.nextPart()) {
+      const source = volumes.source as RandomAccessSource;
+      const volume = part.isSplitAfter ? volumes.describe() : "";
+      member.extents.push({ header: part, source, start: volumes.input.position, volume });
+      member.latest = part;
+    }
+  }
+  return members;
+}
+
+/** Random access to a file that is stored as it is. */
+function sliceOf(member: LocatedMember): RandomAccessSource | undefined {
+  const { header, extents } = member;
+  if (header.level || header.encryption || packedSizeOf(member) !== header.size) return undefined;
+  const parts = extents.map((extent) => sliceSource(extent.source, extent.start, extent.header.dataSize));
+  return parts.length === 1 ? parts[0] : joinSources(parts);
+}
+
+export async function openArchive(source: RandomAccessSource, context: ReadContext): Promise<FormatArchive> {
+  const keyring = new Keyring(context);
+  const parking = new Parking();
+  // A list of entries has no place for damage between them. Core then salvages by reading forward.
+  const walker = await Walker.open(ByteReader.over(source), source, { ...context, salvage: false }, keyring);
+  const members = await locateMembers(walker, context);
+
+  const runs = new Map<LocatedMember, SolidRun>();
+  let previous: LocatedMember | undefined;
+  for (const member of members) {
+    if (!isCompressed(member.header)) continue;
+    if (previous && member.header.isSolid) {
+      const run = runs.get(previous) ?? new SolidRun(context, keyring, parking, previous);
+      runs.set(previous, run).set(member, run);
+      run.add(member);
+    }
+    previous = member;
+  }
+
+  const entries: FormatEntry[] = [];
+  for (const member of members) {
+    if (member.header.isOldVersion) continue;
+    const block = runs.get(member);
+    block?.list(entries.length, member);
+    const ways = block
+      ? { block }
+      : {
+          body: () => unpackAlone(member, packedDataOf(member, context), context, keyring),
+          rawBody: () => packedDataOf(member, context),
+          slice: () => sliceOf(member),
+        };
+    entries.push(entryOf(member, packedSizeOf(member), hasContent(member.header) ? ways : undefined));
+  }
+  const solid = runs.size > 0 || walker.volumes.main.isSolid;
+  return { entries, solid, comment: walker.comment, close: () => parking.park() };
+}

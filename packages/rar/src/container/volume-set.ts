@@ -1,0 +1,239 @@
+import { type ByteInput, HoldallError, type RandomAccessSource, type ReadContext } from "@holdall/core";
+import { ByteReader, breathe, corrupt, hasCode, isAllZero, truncated } from "@holdall/core/kit";
+import type { Keyring } from "../encryption/keyring";
+import { findArchive, type Generation, generationAt, SIGNATURE_LENGTH, searchForArchive } from "../signature";
+import { Rar4Blocks } from "./rar4-blocks";
+import { Rar5Blocks } from "./rar5-blocks";
+import { type Block, type BlockReader, LONGEST_SOUGHT_HEADER, type MainHeader } from "./types";
+import { indexInName, openVolume, volumeNames } from "./volume-names";
+
+const SCAN_LENGTH = 64 * 1024;
+/** How many volumes in a row salvage can do without. */
+const LONGEST_GAP = 8;
+/** More zeros than a header can start with: an encrypted one may have eight for its salt. */
+const PADDING_SAMPLE = 16;
+const DATA = "an entry's data";
+
+interface Volume {
+  readonly generation: Generation;
+  readonly blocks: BlockReader;
+  readonly main: MainHeader;
+}
+
+/** The blocks of all volumes in turn. The next volume may follow in the same input, or lie beside it. */
+export class VolumeSet {
+  input: ByteInput;
+  /** What `input` reads, where that can seek. */
+  source: RandomAccessSource | undefined;
+  /** The current volume's place in the set, from 0. */
+  index = 0;
+  /** With salvage, the first damage that was passed over. */
+  loss: HoldallError | undefined;
+  readonly #context: ReadContext;
+  readonly #keyring: Keyring;
+  #volume!: Volume;
+  #dataEnd = 0;
+  #isIndexKnown = true;
+  #expectsEnd = false;
+  #hasEnded = false;
+  #failure: { error: unknown } | undefined;
+
+  constructor(input: ByteInput, source: RandomAccessSource | undefined, context: ReadContext, keyring: Keyring) {
+    this.input = input;
+    this.source = source;
+    this.#context = context;
+    this.#keyring = keyring;
+  }
+
+  get main(): MainHeader {
+    return this.#volume.main;
+  }
+
+  /** Bytes of the latest block's data that are still to be read. */
+  get dataLeft(): number {
+    return this.#dataEnd - this.input.position;
+  }
+
+  /** Reads the main header, and from a later volume goes back to the first. */
+  async start(): Promise<void> {
+    await this.#enter();
+    const { isVolume, hasPartNames, volumeIndex } = this.main;
+    // RAR 3.00 marks every volume as the first, so before RAR 5 the name knows better.
+    const named = this.#volume.generation === 4 ? indexInName(this.#context.volumes.name, hasPartNames) : undefined;
+    const index = named ?? volumeIndex;
+    if (!isVolume || index === 0 || (index === undefined && !hasPartNames)) return;
+    const given = { input: this.input, source: this.source, volume: this.#volume, dataEnd: this.#dataEnd };
+    try {
+      await this.#open(0);
+      if (this.main.volumeIndex ?? this.main.hasPartNames) throw this.missing(0);
+    } catch (error) {
+      if (!hasCode(error, "MISSING_VOLUME")) throw error;
+      ({ input: this.input, source: this.source, volume: this.#volume, dataEnd: this.#dataEnd } = given);
+      this.report(error);
+      this.index = index ?? 1;
+      this.#isIndexKnown = index !== undefined;
+    }
+  }
+
+  /** Fails for good, unless the caller wants to salvage what follows. */
+  report(error: HoldallError): void {
+    if (!this.#context.salvage) {
+      this.#failure = { error };
+      throw error;
+    }
+    this.loss ??= error;
+    this.#context.warn("DAMAGED_HEADER", error.message);
+  }
+
+  /** A volume's name, for messages. */
+  describe(index: number = this.index): string {
+    return volumeNames(this.#context.volumes.name, index, this.main.hasPartNames)[0] ?? `number ${index + 1}`;
+  }
+
+  missing(index: number): HoldallError {
+    const message = `The volume ${this.describe(index)} is missing; give all volumes, in order`;
+    return new HoldallError("MISSING_VOLUME", message);
+  }
+
+  async #enter(): Promise<void> {
+    const { input } = this;
+    let head = await input.peek(8);
+    if (!generationAt(head)) {
+      const at = await searchForArchive((length) => input.peek(length));
+      if (at < 0 && head.length < 8) throw truncated("the RAR signature");
+      if (at < 0) throw corrupt(`${this.index ? `Volume ${this.index + 1}` : "The input"} has no RAR signature`);
+      await input.skip(at);
+      head = await input.peek(8);
+    }
+    const generation = generationAt(head) as Generation;
+    await input.skip(SIGNATURE_LENGTH[generation]);
+    const blocks = new (generation === 5 ? Rar5Blocks : Rar4Blocks)(input, this.#context, this.#keyring);
+    const block = await blocks.next().catch((error) => this.#guessMain(error));
+    if (block.kind !== "main") throw corrupt("The RAR archive does not start with its main header");
+    this.#volume = { generation, blocks, main: block.main };
+    this.#dataEnd = input.position + block.dataSize;
+    this.#expectsEnd = false;
+  }
+
+  /** Salvage can do without the main header. The search for the next header then passes over it. */
+  #guessMain(error: unknown): Block {
+    if (!hasCode(error, "CORRUPT")) throw error;
+    this.report(error);
+    const earlier = this.index ? this.main : { isVolume: false, isSolid: true, hasPartNames: true };
+    return { kind: "main", dataSize: 0, main: { ...earlier, volumeIndex: this.index } };
+  }
+
+  async #open(index: number): Promise<void> {
+    this.source = await openVolume(this.#context.volumes, index, this.main.hasPartNames);
+    this.input = ByteReader.over(this.source);
+    this.index = index;
+    await this.#enter();
+  }
+
+  /** Skips to where `find` finds something, and says whether it did before the input's end. */
+  async #scan(find: (bytes: Uint8Array) => number): Promise<boolean> {
+    for (;;) {
+      const bytes = await this.input.peek(SCAN_LENGTH);
+      const at = find(bytes);
+      const isLast = bytes.length < SCAN_LENGTH;
+      await this.input.skip(at >= 0 ? at : bytes.length - (isLast ? 0 : LONGEST_SOUGHT_HEADER));
+      if (at >= 0 || isLast) return at >= 0;
+      await breathe();
+      this.#context.signal?.throwIfAborted();
+    }
+  }
+
+  async #enterNext(): Promise<void> {
+    const { generation } = this.#volume;
+    // A volume may be padded to its full size.
+    if (generationAt(await this.input.peek(8)) || (await this.#scan(findArchive))) {
+      this.index++;
+      await this.#enter();
+    } else await this.#openNext();
+    if (this.#volume.generation !== generation) throw this.missing(this.index);
+    if (generation === 5) this.#checkIndex(this.main.volumeIndex);
+  }
+
+  async #openNext(): Promise<void> {
+    const wanted = this.index + 1;
+    let missing: HoldallError | undefined;
+    for (let index = wanted; index <= wanted + (this.#context.salvage ? LONGEST_GAP : 0); index++) {
+      try {
+        await this.#open(index);
+        return missing && this.report(missing);
+      } catch (error) {
+        if (!hasCode(error, "MISSING_VOLUME")) throw error;
+        missing ??= error;
+      }
+    }
+    throw missing;
+  }
+
+  #checkIndex(stated: number | undefined): void {
+    if (stated === undefined || stated === this.index) return;
+    if (this.#isIndexKnown) this.report(this.missing(this.index));
+    this.index = stated;
+    this.#isIndexKnown = true;
+  }
+
+  /** `undefined` where the volume stops with no end header, which before RAR 5 it may. */
+  async #readBlock(): Promise<Block | undefined> {
+    const { input } = this;
+    const { generation, blocks } = this.#volume;
+    const head = await input.peek(PADDING_SAMPLE);
+    if (generation === 4 && (generationAt(head) || !head.length)) return undefined;
+    if (generation === 4 && isAllZero(head) && (await this.#isOnlyPadding())) return undefined;
+    const start = input.position;
+    try {
+      return await blocks.next();
+    } catch (error) {
+      if (!this.#context.salvage || !hasCode(error, "CORRUPT", "TRUNCATED")) throw error;
+      if (input.position === start && head.length) await input.skip(1);
+      if (!(await this.#scan((bytes) => bytes.findIndex((_, at) => blocks.recognises(bytes, at))))) throw error;
+      this.report(corrupt(`The RAR header at byte ${start} is damaged, and any entry there is lost`));
+      return { kind: "other", dataSize: 0 };
+    }
+  }
+
+  /** Passes over zeros. Anything after them but another volume shows that they replace lost headers. */
+  async #isOnlyPadding(): Promise<boolean> {
+    const hasMore = await this.#scan((bytes) => bytes.findIndex((byte) => byte !== 0));
+    if (!hasMore || generationAt(await this.input.peek(8))) return true;
+    this.input.unread(new Uint8Array(PADDING_SAMPLE));
+    return false;
+  }
+
+  /** The next block that is not a volume's start or end. With `isInFile`, the latest file is split and goes on. */
+  async next(isInFile: boolean): Promise<Block | undefined> {
+    if (this.#failure) throw this.#failure.error;
+    try {
+      return await this.#nextBlock(isInFile ? this.index : undefined);
+    } catch (error) {
+      this.#failure = { error };
+      throw error;
+    }
+  }
+
+  async #nextBlock(unfinishedVolume: number | undefined): Promise<Block | undefined> {
+    while (!this.#hasEnded) {
+      if (!this.input.readBuffered(this.dataLeft)) await this.input.skip(this.dataLeft, DATA);
+      await breathe();
+      this.#context.signal?.throwIfAborted();
+      const block = await this.#readBlock();
+      this.#dataEnd = this.input.position + (block?.dataSize ?? 0);
+      if (block?.kind === "file") this.#expectsEnd ||= block.file.algorithm >= 29;
+      if (block && block.kind !== "end") return block;
+
+      if (this.main.isVolume) this.#checkIndex(block?.volumeIndex);
+      const goesOn = block ? block.hasNextVolume : this.main.isVolume && (await this.input.peek(1)).length > 0;
+      if (goesOn || unfinishedVolume === this.index) await this.#enterNext();
+      else {
+        this.#hasEnded = true;
+        if (!block && this.#expectsEnd) {
+          this.#context.warn("MISSING_END_MARKER", "The RAR archive has no end header, so it may be incomplete");
+        }
+      }
+    }
+    return undefined;
+  }
+}

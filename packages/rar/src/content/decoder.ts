@@ -1,0 +1,79 @@
+import type { ByteInput, Chunks, Context } from "@holdall/core";
+import { defineKernel, type KernelInstance } from "@holdall/core/kernel";
+import { corrupt, unsupported } from "@holdall/core/kit";
+import type { Packing } from "../container/types";
+import wasm from "../generated/unpack.kernel";
+
+export const ENDS_EARLY = "The RAR data ends before the entry's stated size";
+
+const ALGORITHMS = [15, 20, 29, 50, 70];
+/** From this size on, a worker saves more than it takes to start one. */
+const OFFLOAD_SIZE = 16 * 1024 * 1024;
+
+const kernel = /* @__PURE__ */ defineKernel({
+  name: "RAR",
+  wasm,
+  errors: [
+    "The RAR data is damaged",
+    "The RAR data has an invalid Huffman code",
+    "The RAR data has an invalid filter",
+    ENDS_EARLY,
+    ["UNSUPPORTED", "The RAR data uses a custom filter program; only the standard filters are supported"],
+  ],
+});
+
+async function* readStored(input: ByteInput, size: number | undefined): Chunks {
+  // What follows the size is a cipher's padding.
+  for (let left = size ?? Infinity; left > 0; ) {
+    const chunk = await input.read(left);
+    if (!chunk && size === undefined) return;
+    if (!chunk) throw corrupt(ENDS_EARLY);
+    left -= chunk.length;
+    yield chunk;
+  }
+}
+
+/** Decompresses one file at a time, and keeps the dictionary for a solid one that follows. */
+export class Decoder {
+  readonly #context: Context;
+  #instance: KernelInstance | undefined;
+  /** Whether the dictionary is of RAR 5's kind, or `undefined` while there is none. */
+  #isModern: boolean | undefined;
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  get hasDictionary(): boolean {
+    return this.#isModern !== undefined;
+  }
+
+  /** Whether the data has held a structure that noise, such as a wrong key gives, all but never has. */
+  get hasMadeSense(): boolean {
+    return Boolean((this.#instance?.exports.hasMetFullCode as (() => number) | undefined)?.());
+  }
+
+  /** With `isAlone`, no later file needs this one's dictionary. */
+  async decode(packing: Packing, input: ByteInput, isAlone: boolean): Promise<Chunks> {
+    const { level, algorithm, size = Infinity, dictionarySize } = packing;
+    if (!level) return readStored(input, packing.size);
+    if (!ALGORITHMS.includes(algorithm)) {
+      throw unsupported("The entry is compressed by an algorithm that no RAR from 1.5 to 7 uses");
+    }
+    const args = [algorithm, size, dictionarySize, Math.min(this.#context.limits.maxDictionarySize, 2 ** 53)];
+    const isModern = algorithm >= 50;
+    const entry = packing.isSolid && this.#isModern === isModern ? "resume" : "start";
+    if (entry === "start" && isAlone && size >= OFFLOAD_SIZE) {
+      this.release();
+      return kernel.stream(args, input, this.#context, true);
+    }
+    this.#instance ??= await kernel.instantiate();
+    this.#isModern = isModern;
+    return this.#instance.stream(entry, args, input, this.#context);
+  }
+
+  release(): void {
+    this.#instance?.release();
+    this.#instance = this.#isModern = undefined;
+  }
+}

@@ -1,0 +1,80 @@
+import type { Password, ReadContext } from "@holdall/core";
+import { defineKernel } from "@holdall/core/kernel";
+import { checkLimit, collect, concat, EMPTY, once, unsupported, utf8, viewOf } from "@holdall/core/kit";
+import { aesCbcDecryptor, type Cipher, pbkdf2Sha256 } from "@holdall/crypto";
+import type { Encryption } from "../container/types";
+import wasm from "../generated/rar3-key.kernel";
+import { rar15Decryptor, rar20Decryptors } from "./old-ciphers";
+
+/** What one password and salt give. The parts that a cipher lacks are empty. */
+export interface Key {
+  readonly aes: Uint8Array;
+  readonly iv: Uint8Array;
+  readonly check: Uint8Array;
+  readonly macKey: Uint8Array;
+  decryptor(encryption: Encryption): Cipher;
+}
+
+const NO_PARTS = { aes: EMPTY, iv: EMPTY, check: EMPTY, macKey: EMPTY };
+/** RAR ignores what follows. */
+const LONGEST_PASSWORD = 127;
+const RAR3_ROUNDS = 2 ** 18;
+
+const rar3Kernel = /* @__PURE__ */ defineKernel({ name: "RAR key", wasm });
+
+function utf16(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length * 2);
+  for (let i = 0; i < text.length; i++) viewOf(bytes).setUint16(i * 2, text.charCodeAt(i), true);
+  return bytes;
+}
+
+/** The byte strings that the archiver may have made of a password, the likeliest first. */
+export function spellingsOf(password: Password, { cipher }: Encryption, context: ReadContext): Uint8Array[] {
+  if (cipher === "1.5" || cipher === "2.0") {
+    return context.passwordBytes(password).map((bytes) => bytes.subarray(0, LONGEST_PASSWORD));
+  }
+  const text = typeof password === "string" ? password : context.decodeName(password);
+  // Windows counts a character outside the basic plane as two; Unix as one, of which RAR 3 hashes the low half.
+  const onWindows = text.slice(0, LONGEST_PASSWORD);
+  const onUnix = Array.from(text).slice(0, LONGEST_PASSWORD);
+  if (cipher === "3") {
+    const halved = String.fromCharCode(...onUnix.map((character) => character.codePointAt(0) as number));
+    return [...new Set([onWindows, halved])].map(utf16);
+  }
+  return [...new Set([onWindows, onUnix.join("")])].map(utf8);
+}
+
+/** XORs `bytes` down to `length` bytes. */
+export function folded(bytes: Uint8Array, length: number): Uint8Array {
+  const result = new Uint8Array(length);
+  for (let i = 0; i < bytes.length; i++) result[i % length] ^= bytes[i];
+  return result;
+}
+
+export async function deriveKey(password: Uint8Array, encryption: Encryption, context: ReadContext): Promise<Key> {
+  const what = "The number of rounds to derive the key";
+  switch (encryption.cipher) {
+    case "1.5":
+      return { ...NO_PARTS, decryptor: () => rar15Decryptor(password) };
+    case "2.0":
+      return { ...NO_PARTS, decryptor: rar20Decryptors(password) };
+    case "3": {
+      checkLimit(context.limits, "maxKeyRounds", RAR3_ROUNDS, what);
+      const both = await collect(rar3Kernel.stream([], once(concat([password, encryption.salt])), context));
+      const [aes, iv] = [both.subarray(0, 16), both.subarray(16)];
+      return { ...NO_PARTS, aes, iv, decryptor: () => aesCbcDecryptor(aes, iv) };
+    }
+    case "5": {
+      const { salt, rounds } = encryption;
+      checkLimit(context.limits, "maxKeyRounds", rounds, what);
+      if (rounds > 2 ** 30) throw unsupported("The RAR key takes more rounds to derive than any archiver uses");
+      // Three taps of one chain. The platform's PBKDF2 gives one at a time, but runs them side by side.
+      const taps = [0, 16, 32].map((more) => pbkdf2Sha256(password, salt, rounds + more, 32));
+      const [aes, macKey, check] = await Promise.all(taps);
+      const decryptor = (own: Encryption) => aesCbcDecryptor(aes, "iv" in own ? own.iv : EMPTY);
+      return { ...NO_PARTS, aes, macKey, check: folded(check, 8), decryptor };
+    }
+    default:
+      throw unsupported("The RAR archive is encrypted by an unknown method");
+  }
+}

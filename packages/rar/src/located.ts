@@ -1,0 +1,31 @@
+import type { Chunks, RandomAccessSource, ReadContext } from "@holdall/core";
+import { ByteReader, readRange } from "@holdall/core/kit";
+import type { FileHeader, Member } from "./container/types";
+import { partData } from "./content/packed";
+
+/** Where one volume holds its part of a file. */
+export interface Extent {
+  readonly header: FileHeader;
+  readonly source: RandomAccessSource;
+  readonly start: number;
+  /** For messages about a split file. */
+  readonly volume: string;
+}
+
+/** A file whose data can be read at any time. */
+export interface LocatedMember extends Member {
+  readonly extents: Extent[];
+}
+
+export function packedSizeOf(member: LocatedMember): number {
+  return member.extents.reduce((sum, extent) => sum + extent.header.dataSize, 0);
+}
+
+export function packedDataOf(member: LocatedMember, context: ReadContext): ByteReader {
+  const read = ({ source, start, header }: Extent) =>
+    readRange(source, start, start + header.dataSize, context.bufferSize);
+  async function* joined(): Chunks {
+    for (const extent of member.extents) yield* partData(extent.header, read(extent), () => extent.volume);
+  }
+  return new ByteReader(member.header.isSplitAfter ? joined() : read(member.extents[0]), packedSizeOf(member));
+}

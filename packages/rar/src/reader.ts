@@ -1,0 +1,105 @@
+import type { ByteInput, Chunks, EntryRevision, FormatEntry, FormatReader, ReadContext } from "@holdall/core";
+import { ByteReader, corrupt } from "@holdall/core/kit";
+import { Backlog } from "./backlog";
+import type { FileHeader, Member } from "./container/types";
+import { Walker } from "./container/walker";
+import { partData } from "./content/packed";
+import { isCompressed, isDamage, Unpacker } from "./content/unpacker";
+import { Keyring } from "./encryption/keyring";
+import { entryOf, hasContent } from "./entry";
+
+interface Current extends Member {
+  /** Later files may need this one's dictionary. */
+  readonly isInRun: boolean;
+  /** Its place among the entries, unless it is none. */
+  readonly index: number | undefined;
+  readonly listedComment: string | undefined;
+  packed?: ByteReader;
+  isOpen?: boolean;
+}
+
+class RarReader implements FormatReader {
+  readonly revisions: EntryRevision[] = [];
+  readonly #walker: Walker;
+  readonly #unpacker: Unpacker;
+  readonly #backlog: Backlog;
+  #current: Current | undefined;
+  #entries = 0;
+
+  constructor(walker: Walker, context: ReadContext, keyring: Keyring) {
+    this.#walker = walker;
+    this.#unpacker = new Unpacker(context, keyring);
+    this.#backlog = new Backlog(this.#unpacker, context);
+  }
+
+  get comment(): string | undefined {
+    return this.#walker.comment;
+  }
+
+  async *#readParts(member: Member): Chunks {
+    const walker = this.#walker;
+    for (let part: FileHeader | undefined = member.header; part; part = await walker.nextPart()) {
+      member.latest = part;
+      yield* partData(part, walker.data(), () => walker.volumes.describe());
+    }
+    if (member.latest.isSplitAfter) throw corrupt("The rest of the entry is lost");
+  }
+
+  #packed(current: Current): ByteReader {
+    current.packed ??= new ByteReader(this.#readParts(current));
+    return current.packed;
+  }
+
+  async *#body(current: Current): Chunks {
+    if (current.isInRun) await this.#backlog.decode();
+    const content = await this.#unpacker.open(current, this.#packed(current), !current.isInRun);
+    current.isOpen = true;
+    yield* content;
+  }
+
+  async #leave(current: Current): Promise<void> {
+    try {
+      if (!current.isInRun) await this.#unpacker.drop();
+      else if (current.isOpen) await this.#unpacker.finish();
+      else await this.#backlog.add(current, this.#packed(current));
+    } catch (error) {
+      // Nobody asked for this entry. A later one that needs it fails its own checksum.
+      if (!isDamage(error)) throw error;
+    }
+    await current.packed?.close();
+  }
+
+  async next(): Promise<FormatEntry | undefined> {
+    for (;;) {
+      const previous = this.#current;
+      this.#current = undefined;
+      if (previous) await this.#leave(previous);
+      const header = await this.#walker.nextFile();
+      if (previous?.index !== undefined && previous.header.comment !== previous.listedComment) {
+        this.revisions.push({ index: previous.index, comment: previous.header.comment });
+      }
+      if (!header && this.#walker.volumes.loss) throw this.#walker.volumes.loss;
+      if (!header) return undefined;
+
+      const isInRun = isCompressed(header) && (header.isSolid || this.#walker.volumes.main.isSolid);
+      if (isCompressed(header) && !header.isSolid) await this.#backlog.clear();
+      const index = header.isOldVersion ? undefined : this.#entries++;
+      const current: Current = { header, latest: header, isInRun, index, listedComment: header.comment };
+      this.#current = current;
+      if (index === undefined) continue;
+      const ways = { body: () => this.#body(current), rawBody: isInRun ? undefined : () => this.#packed(current) };
+      return entryOf(current, header.isSplitAfter ? undefined : header.dataSize, hasContent(header) ? ways : undefined);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#unpacker.close();
+    await this.#current?.packed?.close();
+    await this.#backlog.clear();
+  }
+}
+
+export async function openReader(input: ByteInput, context: ReadContext): Promise<FormatReader> {
+  const keyring = new Keyring(context);
+  return new RarReader(await Walker.open(input, undefined, context, keyring), context, keyring);
+}
