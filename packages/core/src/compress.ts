@@ -86,11 +86,20 @@ async function* decoded(source: Source, session: Session, onEnd?: (inputUsed: nu
   else await passTail(reader, codec, session);
 }
 
-function asStream(options: Options, run: (session: Session) => Chunks, explain: boolean): ReadableStream<Bytes> {
+function asStream(
+  first: Source | Options,
+  options: Options | undefined,
+  run: (source: Source, session: Session) => Chunks,
+): ReadableStream<Bytes> | ReadableWritablePair<Bytes, Uint8Array> {
+  if (!options) {
+    const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+    const output = asStream(readable, { ...(first as Options), leaveOpen: false }, run);
+    return { writable, readable: output as ReadableStream<Bytes> };
+  }
   let session: Session | undefined;
   const chunks = async function* () {
     session = new Session(options);
-    yield* closing(session, run(session), explain);
+    yield* closing(session, run(first as Source, session), run === decoded);
   };
   return toWebStream(chunks(), () => session?.close());
 }
@@ -120,12 +129,16 @@ export async function decompressPrefix(
   return { bytes: await bufferAll(closing(session, chunks, true), session.context.limits), inputUsed };
 }
 
-/** A stream of `source`, compressed. It reads only as it is read. */
-export function compressStream(source: Source, options: CompressOptions): ReadableStream<Bytes> {
-  return asStream(options, (session) => encoded(source, session), false);
+/** A stream of `source`, compressed, which reads only as it is read. Without a source, a pair for `pipeThrough`. */
+export function compressStream(source: Source, options: CompressOptions): ReadableStream<Bytes>;
+export function compressStream(options: CompressOptions): ReadableWritablePair<Bytes, Uint8Array>;
+export function compressStream(first: Source | CompressOptions, options?: CompressOptions): unknown {
+  return asStream(first, options, encoded);
 }
 
-/** A stream of `source`, decompressed. It reads only as it is read. */
-export function decompressStream(source: Source, options: DecompressOptions): ReadableStream<Bytes> {
-  return asStream(options, (session) => decoded(source, session), true);
+/** A stream of `source`, decompressed, which reads only as it is read. Without a source, a pair for `pipeThrough`. */
+export function decompressStream(source: Source, options: DecompressOptions): ReadableStream<Bytes>;
+export function decompressStream(options: DecompressOptions): ReadableWritablePair<Bytes, Uint8Array>;
+export function decompressStream(first: Source | DecompressOptions, options?: DecompressOptions): unknown {
+  return asStream(first, options, decoded);
 }

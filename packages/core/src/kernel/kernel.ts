@@ -90,7 +90,7 @@ async function* drive(definition: KernelDefinition, engine: Engine, input: ByteI
     // A worker gets its next turn first, unless that could mean waiting on a pipe with output in hand.
     const ahead = goesOn && offloaded && (turn.status !== NEED_INPUT || input.remaining !== undefined);
     if (ahead) await advance();
-    if (turn.unused) input.unread(turn.unused);
+    for (const piece of turn.unused ?? []) input.unread(piece);
     yield* turn.output;
     if (turn.status === DONE) return turn.results ?? [];
     if (!goesOn) throw errorOf(definition, turn, context);

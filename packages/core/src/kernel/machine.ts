@@ -26,8 +26,8 @@ interface KernelExports {
 export interface Turn {
   readonly status: number;
   readonly output: Uint8Array<ArrayBuffer>[];
-  /** With DONE: the input that was given but not used. */
-  readonly unused?: Uint8Array;
+  /** With DONE: the input that was given but not used, the last piece first. */
+  readonly unused?: Uint8Array[];
   /** With DONE: the numbers that the kernel left. */
   readonly results?: number[];
   readonly cause?: unknown;
@@ -118,9 +118,7 @@ export class Machine {
     const control = this.#control();
     const kept = control[INPUT_END] - control[INPUT_POSITION];
     if (kept < 0) return { status: TRUNCATED, output };
-    const unused = new Uint8Array(kept + this.#pending.length);
-    unused.set(new Uint8Array(control.buffer, control[INPUT_POSITION], kept));
-    unused.set(this.#pending, kept);
+    const unused = [this.#pending, new Uint8Array(control.buffer, control[INPUT_POSITION], kept).slice()];
     this.#pending = new Uint8Array(0);
     return { status: DONE, output, unused, results: [...control.subarray(RESULTS)] };
   }

@@ -128,9 +128,15 @@ export class ByteReader implements ByteInput {
 
   unread(bytes: Uint8Array): void {
     if (!bytes.length) return;
-    if (this.#head.length) this.#later.push(this.#head);
-    this.#head = bytes;
+    const head = this.#head;
     this.position -= bytes.length;
+    // What was cut from the front of a chunk rejoins it, so that the next read is not a short one.
+    if (bytes.buffer === head.buffer && bytes.byteOffset + bytes.length === head.byteOffset) {
+      this.#head = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length + head.length);
+    } else {
+      if (head.length) this.#later.push(head);
+      this.#head = bytes;
+    }
   }
 
   /** Ends the stream underneath, so that a decoder behind it lets go of what it holds. */

@@ -9,6 +9,7 @@ export {
   truncated,
   unsupported,
 } from "../errors";
+export { plainPath } from "../paths";
 export { breathe } from "./breathe";
 export { ByteReader } from "./byte-reader";
 export { blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";

@@ -8,7 +8,6 @@ import type { Limits, ReadOptions } from "../types/options";
 import { Body } from "./body";
 import { ArchiveEntry, type EntryHost } from "./entry";
 import { SolidScheduler } from "./solid";
-import { STORED } from "./stored-entry";
 
 /** How much of a solid block is decoded, unasked, for the sake of a link's target. */
 const CHEAP_SOLID_BYTES = 32 * 1024 * 1024;
@@ -58,7 +57,9 @@ export class Entries implements EntryHost {
     if (entry.type !== "symlink" || entry.linkTarget !== undefined) return false;
     const { readLinks, password } = this.#session.options as ReadOptions;
     const wouldAsk = entry.encrypted && (password === undefined || typeof password === "function");
-    return readLinks ?? !(this.#remote || wouldAsk || (entry[STORED].block && this.#blockBytes > CHEAP_SOLID_BYTES));
+    return (
+      readLinks ?? !(this.#remote || wouldAsk || (entry.storedEntry.block && this.#blockBytes > CHEAP_SOLID_BYTES))
+    );
   }
 
   /** A target that cannot be read fails its own entry's body, not the listing. */
@@ -73,7 +74,7 @@ export class Entries implements EntryHost {
   }
 
   #open(entry: ArchiveEntry, index: number, raw: boolean): Chunks | undefined {
-    const stored = entry[STORED];
+    const stored = entry.storedEntry;
     if (raw) {
       if (!stored.rawBody) throw unsupported("This format has no stored bytes for a single entry");
       return stored.rawBody();

@@ -7,7 +7,6 @@ import type { DeviceNumbers, EntryType, SparseRun } from "../types/entry";
 import type { FormatEntry } from "../types/format";
 import type { Limits } from "../types/options";
 import { bufferAll, fitting, toWebStream } from "./body";
-import { STORED } from "./stored-entry";
 
 /** The reader or archive that an entry belongs to. */
 export interface EntryHost {
@@ -70,7 +69,8 @@ export class ArchiveEntry {
     this.#index = index;
   }
 
-  get [STORED](): FormatEntry {
+  /** Not part of `Entry`: core's way back to the format's own record. */
+  get storedEntry(): FormatEntry {
     return this.#stored;
   }
 

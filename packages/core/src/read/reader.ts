@@ -1,4 +1,4 @@
-import { checkLimit, HoldallError } from "../errors";
+import { checkLimit, HoldallError, hasCode } from "../errors";
 import { breathe } from "../kit/breathe";
 import { type Closable, disposable, ignore } from "../session";
 import type { Entry, EntryRevision } from "../types/entry";
@@ -9,7 +9,6 @@ import type { Body } from "./body";
 import type { ArchiveEntry } from "./entry";
 import { isDamage } from "./layers";
 import { noteTotals, type Opening, openFormatArchive, openFormatReader, opening } from "./opening";
-import { STORED } from "./stored-entry";
 
 /** Entries one at a time. It closes itself at the end and on an error, but not when a loop is left early. */
 export interface Reader extends AsyncIterable<Entry>, Closable {
@@ -44,7 +43,8 @@ async function chooseReader(open: Opening): Promise<FormatReader> {
     let index = 0;
     return { comment: archive.comment, next: async () => archive.entries[index++] };
   } catch (error) {
-    if (context.salvage && format.openReader && isDamage(error)) return readForward(open, error);
+    const lost = isDamage(error) || hasCode(error, "MISSING_VOLUME");
+    if (lost && context.salvage && format.openReader) return readForward(open, error);
     throw error;
   }
 }
@@ -83,8 +83,8 @@ async function createReader(open: Opening): Promise<Reader> {
       const stored = await source.next();
       if (previous) {
         // A streamed entry's sizes come after its body.
-        previous.size ??= previous[STORED].size;
-        previous.compressedSize ??= previous[STORED].compressedSize;
+        previous.size ??= previous.storedEntry.size;
+        previous.compressedSize ??= previous.storedEntry.compressedSize;
       }
       if (!stored) {
         await layers.verify();

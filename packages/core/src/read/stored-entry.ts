@@ -1,8 +1,6 @@
 import type { FormatEntry } from "../types/format";
 
-/** The key of an entry's way back to its format's own record. Registered, so that it crosses copies of core. */
-export const STORED: unique symbol = /* @__PURE__ */ Symbol.for("holdall.stored") as never;
-
+/** The format's own record of an entry. It goes by name, as the entry may come from another copy of core. */
 export function storedEntryOf(entry: unknown): FormatEntry | undefined {
-  return (entry as { [STORED]?: FormatEntry } | undefined)?.[STORED];
+  return (entry as { storedEntry?: FormatEntry } | undefined)?.storedEntry;
 }

@@ -67,6 +67,7 @@ export type Entry = EntryInfo & EntryBody;
 export interface EntryRevision {
   /** The entry's place in reading order, from 0. */
   readonly index: number;
+  readonly path?: string | undefined;
   /** A file that proves to be a symlink has its target as its content. */
   readonly type?: EntryType | undefined;
   readonly mode?: number | undefined;

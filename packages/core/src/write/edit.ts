@@ -78,7 +78,7 @@ async function settingsFor(archive: Archive | undefined, sink: Sink, given: Save
 async function rewritten(entry: Entry, path: string, reproducible: boolean | undefined): Promise<NewEntry> {
   const { type, size, mode, comment, mtime, uid, gid, user, group } = entry;
   return {
-    ...(reproducible ? {} : { mtime, uid, gid, user, group }),
+    ...(reproducible ? {} : { mtime, uid, gid, user, group, details: entry.details }),
     ...{ path, type, size, mode, comment },
     data: type === "file" ? entry : undefined,
     linkTarget: type === "symlink" ? (entry.linkTarget ?? (await entry.text())) : entry.linkTarget,

@@ -29,6 +29,8 @@ export interface NewEntry {
   readonly group?: string | undefined;
   readonly device?: DeviceNumbers | undefined;
   readonly comment?: string | undefined;
+  /** As on an entry that was read. A format stores what it knows of them, as tar does extended attributes. */
+  readonly details?: Readonly<Record<string, unknown>> | undefined;
   readonly codec?: string | undefined;
   readonly level?: number | undefined;
   /** In place of the archive's; `null` leaves this entry plain. */
@@ -103,6 +105,7 @@ export function headerOf(entry: NewEntry, defaults: EntryDefaults): NewHeader | 
     group: entry.group,
     device: entry.device,
     comment: entry.comment,
+    details: entry.details,
     codec: codec ?? defaults.codec,
     level: entry.level ?? defaults.level,
     password,

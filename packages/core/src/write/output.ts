@@ -6,6 +6,8 @@ export interface OutputTarget {
   readonly writeAt?: ((position: number, bytes: Uint8Array) => Promise<void>) | undefined;
 }
 
+const MAX_HOLD_MS = 10;
+
 /** Merges small writes, and keeps one write to the target under way while the next is prepared. */
 export class Output implements ByteOutput {
   position = 0;
@@ -14,6 +16,7 @@ export class Output implements ByteOutput {
   #capacity: number;
   #buffer = new Uint8Array(0);
   #held = 0;
+  #flushTimer: ReturnType<typeof setTimeout> | undefined;
   #lastWrite: Promise<void> = Promise.resolve();
 
   constructor(target: OutputTarget, capacity: number) {
@@ -25,7 +28,7 @@ export class Output implements ByteOutput {
       (async (position, bytes) => {
         const heldFrom = this.position - this.#held;
         if (position >= heldFrom) return this.#buffer.set(bytes, position - heldFrom);
-        if (position + bytes.length > heldFrom) void this.flush();
+        if (position + bytes.length > heldFrom) this.flush()?.catch(ignore);
         await this.#queue(() => writeAt(position, bytes));
       });
   }
@@ -53,12 +56,16 @@ export class Output implements ByteOutput {
       }
       this.#buffer.set(chunk, this.#held);
       this.#held = needed;
+      // Someone may be waiting at the other end of a stream.
+      if (!this.patch) this.#flushTimer ??= setTimeout(() => this.flush()?.catch(ignore), MAX_HOLD_MS);
     }
     if (room) await room;
   }
 
   /** Sends what is held on its way. */
   flush(): Promise<void> | undefined {
+    clearTimeout(this.#flushTimer);
+    this.#flushTimer = undefined;
     if (!this.#held) return undefined;
     const chunk = this.#buffer.slice(0, this.#held);
     this.#held = 0;
@@ -67,7 +74,7 @@ export class Output implements ByteOutput {
 
   /** Resolves when all that was given has been written. */
   async drain(): Promise<void> {
-    void this.flush();
+    this.flush()?.catch(ignore);
     await this.#lastWrite;
   }
 }

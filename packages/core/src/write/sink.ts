@@ -83,6 +83,8 @@ function nodeSink(stream: NodeWritable, close: boolean): ByteSink {
     },
     async abort() {
       stream.off("close", onClose);
+      // A destroyed transform never calls back for a write that is under way.
+      settle?.(invalidUse("The writer has been closed"));
       if (close) stream.destroy?.();
       // A failed stream emits its error a moment later, and needs a listener then.
       else if (!state.errored) stream.off("error", onError);

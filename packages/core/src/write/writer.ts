@@ -142,7 +142,7 @@ async function createWriter(given: Sink, session: Session): Promise<CopyingWrite
     const body = await openBody(header.type === "file" ? data : undefined, header.size, session, keep);
     await target.add(Object.assign(header, { size: body.size }), body);
     for (const release of releases) await release();
-    // Someone may be waiting at the other end of a stream.
+    // A stream holds back the next entry until this one is wanted.
     const pause = (sink.writeAt ? undefined : outer.flush()) ?? breathe();
     if (pause) await pause;
   };

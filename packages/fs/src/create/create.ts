@@ -1,0 +1,31 @@
+import type { Stats } from "node:fs";
+import { openWriter, type WriteOptions, type WriteResult } from "@holdall/core";
+import { fs } from "../file-system";
+import { type SinkOrPath, toSink } from "../locations";
+import type { Patterns } from "../patterns";
+import { type WalkOptions, walkFor } from "./walk";
+
+export type CreateOptions = WriteOptions & WalkOptions;
+
+/** The file behind a destination, which may lie in the tree that is being packed. */
+async function fileBehind(destination: SinkOrPath): Promise<Stats | undefined> {
+  if (typeof destination === "string" || destination instanceof URL)
+    return fs.statSync(destination, { throwIfNoEntry: false });
+  const stream = destination as Partial<import("node:fs").WriteStream> & { fd?: unknown };
+  if (stream.pending && !stream.destroyed && stream.path) {
+    await new Promise<void>((resolve) => stream.once?.("ready", resolve).once("close", resolve));
+  }
+  return typeof stream.fd === "number" ? fs.fstatSync(stream.fd) : undefined;
+}
+
+/** Packs files, directories and globs. The format comes from the destination's name unless the options give it. */
+export async function create(destination: SinkOrPath, paths: Patterns, options: CreateOptions): Promise<WriteResult> {
+  const writer = await openWriter(toSink(destination), options);
+  try {
+    const target = { entryTypes: writer.entryTypes, own: await fileBehind(destination) };
+    for await (const entry of walkFor(target, paths, options)) await writer.add(entry);
+    return await writer.finish();
+  } finally {
+    await writer.close();
+  }
+}

@@ -1,0 +1,54 @@
+import type { Stats } from "node:fs";
+import { HoldallError, type LazySource } from "@holdall/core";
+import { sourceOfHandle } from "../file-source";
+import { fs } from "../file-system";
+
+/** Up to here a file is read at once, by synchronous calls, which cost a fraction of the others. */
+const SMALL = 256 * 1024;
+
+function changed(path: string): HoldallError {
+  return new HoldallError("INVALID_USE", `${path}: The file changed while it was being read`, { path });
+}
+
+/** The content of a file that had `stats` a moment ago. It fails if the file is no longer that one. */
+export function contentOf(
+  location: string | Buffer,
+  path: string,
+  stats: Stats,
+  follow: boolean,
+): Uint8Array | LazySource {
+  const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
+  // Should it have become a link or a FIFO meanwhile, it is neither followed nor waited for.
+  const flags = O_RDONLY | O_NONBLOCK | (follow ? 0 : O_NOFOLLOW);
+  if (stats.size <= SMALL) {
+    const fd = fs.openSync(location, flags);
+    try {
+      const buffer = Buffer.allocUnsafe(stats.size + 1);
+      let length = 0;
+      for (let read = -1; read !== 0 && (read < 0 || length < stats.size); length += read) {
+        read = fs.readSync(fd, buffer, length, buffer.length - length, length);
+      }
+      if (length !== stats.size) throw changed(path);
+      return buffer.subarray(0, length);
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+  fs.accessSync(location, fs.constants.R_OK);
+  return {
+    async open() {
+      const file = await fs.promises.open(location, flags);
+      const source = sourceOfHandle(file, stats.size);
+      return {
+        ...source,
+        async readAt(position, length) {
+          const bytes = await source.readAt(position, length);
+          if (bytes.length && position + bytes.length < stats.size) return bytes;
+          const now = fs.fstatSync(file.fd);
+          if (!bytes.length || now.size !== stats.size || now.mtimeMs !== stats.mtimeMs) throw changed(path);
+          return bytes;
+        },
+      };
+    },
+  };
+}

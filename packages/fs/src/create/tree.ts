@@ -1,0 +1,134 @@
+import type { Stats } from "node:fs";
+import nodePath from "node:path";
+import { invalidUse } from "@holdall/core/kit";
+import { fs, hasErrno, lstat } from "../file-system";
+import { loadGlobs, type Matcher } from "../patterns";
+
+/** Something on disk, and its path in the archive. */
+export interface Found {
+  /** Bytes, where a name is not UTF-8. */
+  readonly location: string | Buffer;
+  readonly path: string;
+  readonly stats: Stats;
+}
+
+export interface TreeRules {
+  readonly cwd: string;
+  readonly followLinks: boolean;
+  readonly exclude: Matcher | undefined;
+  /** False leaves it out, with all below it. */
+  wanted(found: Found): boolean;
+  /** It throws, unless such things are to be left out. */
+  onUnreadable(path: string, error: unknown): void;
+  onLoop(path: string): void;
+}
+
+/** Relative to `cwd` where it lies within; else without its root or its leading `..`, as tar has it. */
+function archivePath(given: string, cwd: string): string {
+  const relative = nodePath.relative(cwd, nodePath.resolve(cwd, given));
+  const outside = relative.split(nodePath.sep)[0] === ".." || nodePath.isAbsolute(relative);
+  const chosen = outside && nodePath.isAbsolute(given) ? nodePath.normalize(given) : relative;
+  const parts = chosen.slice(nodePath.parse(chosen).root.length).split(nodePath.sep);
+  return parts.filter((part) => part && part !== "..").join("/");
+}
+
+function statOf(location: string | Buffer, follow: boolean): Stats {
+  try {
+    return follow ? fs.statSync(location) : fs.lstatSync(location);
+  } catch (error) {
+    // A link that leads nowhere is kept as a link.
+    if (follow && hasErrno(error, "ENOENT", "ELOOP")) return fs.lstatSync(location);
+    throw error;
+  }
+}
+
+/** The names in a directory with their locations, in an order that is the same on every machine. */
+function childrenOf(location: string | Buffer): [string, string | Buffer][] {
+  if (typeof location === "string") {
+    const names = fs.readdirSync(location).sort();
+    if (!names.some((name) => name.includes("\ufffd")))
+      return names.map((name) => [name, location + nodePath.sep + name]);
+  }
+  return fs
+    .readdirSync(location, "buffer")
+    .sort(Buffer.compare)
+    .map((name) => [
+      name.toString(Buffer.from(name.toString()).equals(name) ? "utf8" : "latin1"),
+      Buffer.concat([Buffer.from(location), Buffer.from(nodePath.sep), name]),
+    ]);
+}
+
+interface Pending {
+  readonly location: string | Buffer;
+  readonly path: string;
+  /** The directories above, by identity, to notice a followed link that leads back into one. */
+  readonly above: readonly string[];
+  /** A glob that has yet to match. All below a match is taken. */
+  readonly glob: Matcher | undefined;
+  readonly depthLeft: number;
+}
+
+function* descend(start: Pending, rules: TreeRules): Generator<Found> {
+  const stack = [start];
+  for (let next = stack.pop(); next; next = stack.pop()) {
+    const { location, path } = next;
+    if (path && rules.exclude?.(path)) continue;
+    const glob = path && next.glob?.(path) ? undefined : next.glob;
+    let stats: Stats;
+    try {
+      stats = statOf(location, rules.followLinks || !path || (!!glob && next === start));
+    } catch (error) {
+      rules.onUnreadable(path, error);
+      continue;
+    }
+    const found = { location, path, stats };
+    if (path && !rules.wanted(found)) continue;
+    if (stats.isDirectory() && (!glob || next.depthLeft > 0)) {
+      let { above } = next;
+      try {
+        if (rules.followLinks) {
+          const real = fs.realpathSync.native(location, "latin1");
+          if (above.includes(real)) {
+            rules.onLoop(path);
+            continue;
+          }
+          above = [...above, real];
+        }
+        for (const [name, child] of childrenOf(location).reverse()) {
+          stack.push({
+            location: child,
+            path: path ? `${path}/${name}` : name,
+            above,
+            glob,
+            depthLeft: next.depthLeft - 1,
+          });
+        }
+      } catch (error) {
+        rules.onUnreadable(path, error);
+      }
+    }
+    if (path && !glob) yield found;
+  }
+}
+
+/** All that a path or glob names, each directory before what is in it. */
+export async function treeOf(given: string, rules: TreeRules): Promise<Iterable<Found>> {
+  const { cwd } = rules;
+  const from = (base: string, glob?: Matcher, depthLeft = Infinity) =>
+    descend({ location: nodePath.resolve(cwd, base), path: archivePath(base, cwd), above: [], glob, depthLeft }, rules);
+  const picomatch = lstat(nodePath.resolve(cwd, given)) ? undefined : await loadGlobs();
+  const { base, glob } = picomatch?.scan(given.replaceAll(nodePath.sep, "/")) ?? {};
+  if (!picomatch || !glob || base === undefined) return from(given);
+
+  const prefix = archivePath(base, cwd);
+  const isMatch = picomatch(glob, { dot: true, windows: false });
+  const matcher: Matcher = (path) => path !== prefix && isMatch(prefix ? path.slice(prefix.length + 1) : path);
+  return (function* () {
+    let matched = false;
+    for (const found of from(base, matcher, glob.includes("**") ? Infinity : glob.split("/").length)) {
+      matched = true;
+      yield found;
+    }
+    if (!matched) rules.onUnreadable(given, invalidUse(`Nothing matches ${given}`));
+  })();
+}

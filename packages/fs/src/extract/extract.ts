@@ -1,0 +1,114 @@
+import { type Entry, HoldallError, openReader, type Reader } from "@holdall/core";
+import { choiceSetting, createContext } from "@holdall/core/kit";
+import { pathOf } from "../file-source";
+import { type SourceOrPath, toSource } from "../locations";
+import { Destination } from "./destination";
+import { Extraction } from "./extraction";
+import type { ExtractOptions, ExtractResult, SkipReason } from "./options";
+import { Placement } from "./placement";
+
+/** Skips that the caller did not ask for. */
+const WARNINGS: Partial<Record<SkipReason, string>> = {
+  special: "Devices and FIFOs are not extracted",
+  "missing-target": "The link's target was not extracted",
+  "invalid-name": "The name is not one that a file can have here",
+};
+
+async function extractEntries(
+  reader: Reader,
+  destination: Destination,
+  placement: Placement,
+  options: ExtractOptions,
+): Promise<ExtractResult> {
+  const { filter, salvage, signal, onWarning } = options;
+  const extraction = new Extraction(destination, options, createContext(options).limits);
+  const skipped: ExtractResult["skipped"][number][] = [];
+  const errors: HoldallError[] = [];
+  /** By place in the archive, where each entry went. */
+  const placed: ({ path: string; type: Entry["type"] } | undefined)[] = [];
+
+  const skip = (path: string, reason: SkipReason | undefined) => {
+    if (!reason) return;
+    skipped.push({ path, reason });
+    if (WARNINGS[reason]) onWarning?.({ code: "SKIPPED", message: `${path}: ${WARNINGS[reason]}`, path });
+  };
+  const survive = (error: unknown): "failed" => {
+    if (!salvage || !(error instanceof HoldallError) || error.code === "LIMIT_EXCEEDED") throw error;
+    errors.push(error);
+    return "failed";
+  };
+  const place = async (entry: Entry, index: number): Promise<SkipReason | undefined> => {
+    if (!placement.matches(entry) || (filter && !(await filter(entry)))) return "excluded";
+    const path = placement.pathFor(entry);
+    if (path === undefined) return "invalid-name";
+    if (!path)
+      return entry.type === "directory" ? undefined : options.strip || options.rename ? "excluded" : "invalid-name";
+    const reason = await extraction.add(entry, path);
+    if (!reason) placed[index] = { path, type: entry.type };
+    return reason;
+  };
+
+  // Other code runs whenever the event loop turns, and in every callback.
+  const callsOut = filter ?? options.rename ?? options.onProgress ?? onWarning;
+  const watch = setInterval(() => destination.distrust(), 1).unref();
+  let intact = true;
+  try {
+    for (let index = 0; ; index++) {
+      let entry: Entry | undefined;
+      try {
+        entry = await reader.next();
+      } catch (error) {
+        intact = !survive(error);
+      }
+      if (!entry) break;
+      if (callsOut) destination.distrust();
+      skip(entry.path, await (salvage ? place(entry, index).catch(survive) : place(entry, index)));
+    }
+  } finally {
+    clearInterval(watch);
+  }
+
+  destination.distrust();
+  const lastAt = new Map(reader.revisions.length ? Array.from(placed, (one, index) => [one?.path, index]) : []);
+  for (const revision of reader.revisions) {
+    const { path, type } = placed[revision.index] ?? {};
+    if (path === undefined || lastAt.get(path) !== revision.index) continue;
+    try {
+      const renamed = revision.path === undefined ? path : placement.pathFor({ type, path: revision.path } as Entry);
+      const reason = renamed && renamed !== path ? extraction.move(path, renamed) : undefined;
+      skip(path, reason ?? extraction.revise(renamed || path, revision));
+    } catch (error) {
+      skip(path, survive(error));
+    }
+    await extraction.pause();
+  }
+  signal?.throwIfAborted();
+  while (intact && destination.commitNext()) await extraction.pause();
+  destination.rollBack();
+  await extraction.finishDirectories();
+  return { ...extraction.counts, skipped, errors };
+}
+
+/** Extracts an archive of any registered format into `directory`, and never changes anything outside it. */
+export async function extract(
+  source: SourceOrPath,
+  directory: string | URL,
+  options: ExtractOptions,
+): Promise<ExtractResult> {
+  const overwrite = choiceSetting("overwrite", options?.overwrite, [false, true, "skip"]);
+  const links = choiceSetting("links", options?.links, ["inside", "all", "skip"]);
+  choiceSetting("hardLinks", options?.hardLinks, ["link", "copy"]);
+  const placement = await Placement.of(options ?? {});
+  const reader = await openReader(toSource(source), { spool: true, ...options, readLinks: false });
+  let destination: Destination | undefined;
+  try {
+    const rules = { overwrite, guardLinks: links === "inside", holdReplacements: reader.codecs.length > 0 };
+    destination = new Destination(pathOf(directory), rules);
+    return await extractEntries(reader, destination, placement, options);
+  } catch (error) {
+    destination?.rollBack();
+    throw options.signal?.aborted ? options.signal.reason : error;
+  } finally {
+    await reader.close();
+  }
+}

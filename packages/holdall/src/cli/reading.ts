@@ -1,0 +1,110 @@
+import { type Entry, HoldallError, openReader, type Reader, type ReadOptions } from "@holdall/core";
+import { plainPath } from "@holdall/core/kit";
+import { type ExtractOptions, extract } from "@holdall/fs";
+import type { ReadFlags } from "./flags";
+import { counted, type Job, sourceFor } from "./job";
+import { describeError, formatSize, printable } from "./terminal";
+
+export interface ExtractFlags
+  extends ReadFlags,
+    Pick<ExtractOptions, "strip" | "flatten" | "exclude" | "links" | "hardLinks" | "preserveOwner" | "salvage"> {
+  readonly output: string;
+  readonly overwrite?: boolean;
+  readonly skipExisting?: boolean;
+}
+
+export async function extractCommand(
+  job: Job,
+  flags: ExtractFlags,
+  archive: string,
+  patterns: string[],
+): Promise<void> {
+  const { strip, flatten, exclude, links, hardLinks, preserveOwner, salvage } = flags;
+  const { files, directories, bytes, skipped, errors, ...rest } = await extract(sourceFor(archive), flags.output, {
+    ...job.readOptions(flags),
+    ...{ strip, flatten, exclude, links, hardLinks, preserveOwner, salvage },
+    include: patterns,
+    overwrite: flags.skipExisting ? "skip" : flags.overwrite,
+  });
+  for (const error of errors) job.fail(describeError(error));
+  const kept = skipped.filter(({ reason }) => reason !== "excluded").length;
+  if (patterns.length && !(files + directories + rest.links + kept))
+    throw new Error(`Nothing in the archive matches ${patterns.join(" or ")}`);
+  if (job.interactive && !job.quiet) {
+    job.terminal.say(
+      `Extracted ${counted(files, "file")} (${formatSize(bytes)}) to ${flags.output}${kept ? `, skipped ${kept}` : ""}`,
+    );
+  }
+}
+
+export async function withReader(
+  archive: string,
+  options: ReadOptions,
+  use: (reader: Reader) => Promise<void>,
+): Promise<void> {
+  const reader = await openReader(sourceFor(archive), options);
+  try {
+    await use(reader);
+  } finally {
+    await reader.close();
+  }
+}
+
+export async function testCommand(job: Job, flags: ReadFlags, archive: string): Promise<void> {
+  let [entries, failed, bytes] = [0, 0, 0];
+  let last: HoldallError | undefined;
+  const report = (error: unknown) => {
+    if (!(error instanceof HoldallError) || error.code === "LIMIT_EXCEEDED") throw error;
+    // Damage that ends a stream is met twice: in its entry, and on the way to the next.
+    if (error.path !== undefined || !last?.message.endsWith(error.message)) job.fail(describeError(error));
+    last = error;
+  };
+  await withReader(archive, { ...job.readOptions(flags), salvage: true, readLinks: false }, async (reader) => {
+    for await (const entry of reader) {
+      entries++;
+      try {
+        for await (const chunk of entry.chunks()) bytes += chunk.length;
+      } catch (error) {
+        failed++;
+        report(error);
+      }
+    }
+  }).catch(report);
+  if (job.quiet) return;
+  if (!last)
+    await job.terminal.print(
+      `${printable(archive)}: OK, ${counted(entries, "entry", "entries")}, ${formatSize(bytes)}`,
+    );
+  else if (failed)
+    await job.terminal.print(`${printable(archive)}: ${failed} of ${counted(entries, "entry", "entries")} failed`);
+}
+
+export async function catCommand(job: Job, flags: ReadFlags, archive: string, paths: string[]): Promise<void> {
+  const options = { ...job.readOptions(flags), onProgress: undefined, readLinks: false };
+  const wanted = new Set(paths.map(plainPath));
+  const missing = new Set(wanted);
+  const copy = async (entry: Entry) => {
+    for await (const chunk of entry.chunks()) await job.terminal.write(chunk);
+  };
+  // A hard link's content has gone by, so it takes a pass of its own.
+  const copyOriginal = (link: Entry) =>
+    withReader(archive, options, async (reader) => {
+      for await (const entry of reader) {
+        if (entry.type === "file" && plainPath(entry.path) === plainPath(link.linkTarget ?? "")) return copy(entry);
+      }
+      job.fail(`${link.path}: The hard link's target is not in the archive`);
+    });
+  await withReader(archive, options, async (reader) => {
+    for await (const entry of reader) {
+      if (wanted.size && !wanted.has(plainPath(entry.path))) continue;
+      missing.delete(plainPath(entry.path));
+      if (entry.type === "file") await copy(entry);
+      else if (wanted.size && entry.type === "hardlink" && archive !== "-") await copyOriginal(entry);
+      else if (wanted.size)
+        job.fail(
+          `${entry.path}: It is a ${entry.type}${entry.linkTarget ? ` to ${entry.linkTarget}` : ""}, not a file`,
+        );
+    }
+  });
+  for (const path of missing) job.fail(`${path}: There is no such entry`);
+}

@@ -1,0 +1,101 @@
+import { HoldallError, type Progress } from "@holdall/core";
+
+/** Whoever reads the output has had enough, as `head` does. That is no failure. */
+export class ClosedOutput extends Error {}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it finds
+const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
+
+/** A stranger's text, unable to steer the terminal or pose as another line. The escapes are valid in JSON too. */
+export function printable(text: string, forJson = false): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 256 && !forJson
+      ? `\\x${code.toString(16).padStart(2, "0")}`
+      : `\\u${code.toString(16).padStart(4, "0")}`;
+  });
+}
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return power ? `${(bytes / 1000 ** power).toFixed(1)} ${" kMGT"[power]}B` : `${bytes} B`;
+}
+
+/** The library's advice names options; here it must name flags. */
+const FLAGS: [RegExp, string][] = [
+  [/limits\.maxTotalSize/, "--max-size"],
+  [/limits\.(\w+)/, "--limit $1=N"],
+  [/set overwrite: true/, "use --overwrite"],
+  [/overwrite: "skip"/, "--skip-existing"],
+  [/set links: "all"(.*)"skip"/, "use --links all$1--links skip"],
+  [/give a password$/, "give a password with --password or HOLDALL_PASSWORD"],
+  [/name one, such as "zip" or "tar.gz"/, "use --format, such as --format zip or --format tar.gz"],
+];
+
+export function describeError(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  if (error instanceof HoldallError) return FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), message);
+  // Node writes "ENOENT: no such file or directory, open 'a.zip'".
+  const [, problem, path] = /^E[A-Z]+: ([^,]+), \w+(?: '(.*)')?$/s.exec(message) ?? [];
+  if (problem) return path ? `${path}: ${problem}` : problem;
+  const { cause } = error as Error;
+  return cause instanceof Error && cause.message ? `${message}: ${cause.message}` : message;
+}
+
+const PROGRESS_INTERVAL_MS = 100;
+const BAR_WIDTH = 20;
+const OUTPUT_BATCH = 64 * 1024;
+
+/** Results on standard output; messages, progress and prompts on standard error. */
+export class Terminal {
+  #held = "";
+  #listening = false;
+  #progressShown = false;
+  #lastDrawn = performance.now();
+
+  say(message: string): void {
+    this.clearProgress();
+    process.stderr.write(`holdall: ${printable(message)}\n`);
+  }
+
+  /** Adds a line of output. Await the result where there is one, so that memory stays bounded. */
+  print(line: string): Promise<void> | undefined {
+    this.#held += `${line}\n`;
+    return this.#held.length > OUTPUT_BATCH ? this.flush() : undefined;
+  }
+
+  async flush(): Promise<void> {
+    const text = this.#held;
+    this.#held = "";
+    if (text) await this.write(text);
+  }
+
+  write(data: string | Uint8Array): Promise<void> {
+    this.clearProgress();
+    if (!this.#listening) process.stdout.on("error", () => {});
+    this.#listening = true;
+    return new Promise((resolve, reject) => {
+      process.stdout.write(data, (error) => {
+        if (error) reject((error as NodeJS.ErrnoException).code === "EPIPE" ? new ClosedOutput() : error);
+        else resolve();
+      });
+    });
+  }
+
+  showProgress = ({ path, bytes, totalBytes, archiveBytes, archiveSize }: Progress): void => {
+    if (performance.now() - this.#lastDrawn < PROGRESS_INTERVAL_MS) return;
+    this.#lastDrawn = performance.now();
+    const share = totalBytes ? bytes / totalBytes : archiveSize ? archiveBytes / archiveSize : undefined;
+    const filled = Math.round(Math.min(1, share ?? 0) * BAR_WIDTH);
+    const percent = `${Math.floor(Math.min(1, share ?? 0) * 100)}%`.padStart(4);
+    const bar = share === undefined ? "" : `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${percent}  `;
+    // With wrapping off, a long name cannot push the bar onto a second line.
+    process.stderr.write(`\r\x1b[?7l${bar}${formatSize(bytes)}  ${printable(path ?? "")}\x1b[K\x1b[?7h`);
+    this.#progressShown = true;
+  };
+
+  clearProgress(): void {
+    if (this.#progressShown) process.stderr.write("\r\x1b[K");
+    this.#progressShown = false;
+  }
+}

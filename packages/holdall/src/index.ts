@@ -1,0 +1,47 @@
+export type * from "@holdall/core";
+export {
+  codecFromStreams,
+  createRegistry,
+  defaultLimits,
+  defineCodec,
+  defineFormat,
+  HoldallError,
+  httpSource,
+  memorySink,
+} from "@holdall/core";
+export {
+  type ExtractResult,
+  fileSink,
+  fileSource,
+  type Patterns,
+  type SinkOrPath,
+  type SkipReason,
+  type SourceOrPath,
+  type WalkOptions,
+  walk,
+} from "@holdall/fs";
+export {
+  type CompressOptions,
+  type CreateOptions,
+  compress,
+  compressStream,
+  create,
+  type DecompressOptions,
+  decompress,
+  decompressPrefix,
+  decompressStream,
+  detect,
+  type ExtractOptions,
+  edit,
+  extract,
+  list,
+  type Options,
+  openArchive,
+  openReader,
+  openWriter,
+  pack,
+  packedSize,
+  type ReadOptions,
+  type WriteOptions,
+} from "./api";
+export { registry } from "./registry";
