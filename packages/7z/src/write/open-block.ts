@@ -2,13 +2,15 @@ import { collect } from "@holdall/core/kit";
 import { Backlog } from "./backlog";
 import type { BlockQueue } from "./block-queue";
 import type { BlockEncoder } from "./encode";
-import { type BlockSettings, STORE, sameSettings } from "./options";
+import { type BlockSettings, sameSettings } from "./options";
 
 const MIB = 1024 * 1024;
 /** A smaller block is gathered before it is encoded, so that the codec learns its size and can spare memory. */
 const GATHERED_SIZE = 4 * MIB;
 /** How far reading may run ahead of a block's encoder, so that the next block can start beside it. */
 const LOOKAHEAD = 32 * MIB;
+/** These cannot share one stream among threads. The others can, so a second block would only take memory. */
+const SERIAL_CODECS = ["lzma", "ppmd"];
 /** A filter saves a few percent of a program, and a new block forgets all that came before. */
 const PROGRAM_BYTES_WORTH_A_BLOCK = MIB;
 /** A branch filter does other data little harm. */
@@ -35,7 +37,8 @@ export class OpenBlock {
     this.#first = first;
     this.#queue = queue;
     this.#encoder = encoder;
-    this.#content = new Backlog(concurrency > 1 && first.settings.codec !== STORE ? LOOKAHEAD : GATHERED_SIZE);
+    const runsAhead = concurrency > 1 && SERIAL_CODECS.includes(first.settings.codec);
+    this.#content = new Backlog(runsAhead ? LOOKAHEAD : GATHERED_SIZE);
   }
 
   /** Whether the entry is to go in this block. */

@@ -14,6 +14,8 @@ export type SevenZipOptions = {
 
 export const STORE = "store";
 const DEFAULT_CODEC = "lzma2";
+/** 7-Zip's default, whose dictionary of 32 MiB every reader must then hold. Other codecs keep their own. */
+const DEFAULT_LZMA_LEVEL = 5;
 const DEFAULT_BLOCK_SIZE = 256 * 1024 * 1024;
 
 /** How a block is coded. Entries share a block only if they agree on all of it. */
@@ -45,7 +47,7 @@ export function settingsOf({ codec: chosen, level, password, codecOptions, forma
   const isStored = codec === STORE;
   return {
     codec,
-    level,
+    level: level ?? (codec === "lzma" || codec === "lzma2" ? DEFAULT_LZMA_LEVEL : undefined),
     password,
     codecOptions,
     filter: isStored && filter === "auto" ? "none" : filter,

@@ -13,6 +13,7 @@ import { type BlockSettings, checkedOptions, STORE, settingsOf } from "./options
 const MAX_BLOCKS_AT_ONCE = 4;
 /** Compressing a smaller header gains less than describing its block costs. */
 const SMALLEST_COMPRESSED_HEADER = 200;
+const HEADER_LEVEL = 5;
 const HEADER_CODEC_OPTIONS = { dictionarySize: 1024 * 1024 };
 
 class SevenZipWriter implements FormatWriter {
@@ -103,7 +104,7 @@ class SevenZipWriter implements FormatWriter {
     const password = this.#encryptHeader ? this.#context.password : undefined;
     if (codec === STORE && password === undefined) return header;
     const offset = this.#packedSize();
-    const recipe = { codec, password, level: undefined, filter: undefined, codecOptions: HEADER_CODEC_OPTIONS };
+    const recipe = { codec, password, level: HEADER_LEVEL, filter: undefined, codecOptions: HEADER_CODEC_OPTIONS };
     await this.#queue.start(() => this.#encoder.encode(header, header.length, recipe));
     await this.#queue.drain();
     return formatEncodedHeader(offset, this.#queue.written[this.#queue.written.length - 1], header);
