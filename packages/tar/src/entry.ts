@@ -50,11 +50,6 @@ function isStar(block: Uint8Array): boolean {
   return matches(block, "tar\0", 508) || (!block[475] && block[487] === 0x20 && block[499] === 0x20);
 }
 
-function decode(text: ByteString, context: ReadContext): string {
-  // Even pax names, which should be UTF-8, are often in the writer's own encoding.
-  return isAscii(text) ? text : context.decodeName(toBytes(text));
-}
-
 /** No entry is refused over a field that extraction can do without. */
 function optional(value: number): number | undefined {
   return value >= 0 ? value : undefined;
@@ -80,23 +75,26 @@ export class TarHeader implements Header {
   readonly #context: ReadContext;
 
   constructor(block: Uint8Array, extensions: Extensions, context: ReadContext) {
+    this.#extensions = extensions;
+    this.#context = context;
     const hasMagic = matches(block, "ustar", MAGIC);
     const posix = isPosix(block);
     const star = posix && isStar(block);
-    let name = extensions.get("GNU.sparse.name") || extensions.get("path") || extensions.longName;
+    const paxName = extensions.get("GNU.sparse.name") || extensions.get("path");
+    let name = paxName || extensions.longName;
     if (!name) {
       name = readString(block, 0, 100);
       if (posix && block[PREFIX]) name = `${readString(block, PREFIX, star ? 130 : 155)}/${name}`;
     }
-    this.path = decode(name, context);
+    this.path = this.#decode(name, paxName);
     this.rawPath = this.path === name ? undefined : toBytes(name);
 
     // "D" is a directory of an incremental backup. POSIX has any unknown type read as a file.
     const type = block[TYPEFLAG] === 0x44 ? "directory" : (TYPES[block[TYPEFLAG] - 0x30] ?? "file");
     this.type = type === "file" && name.endsWith("/") ? "directory" : type;
     if (type === "hardlink" || type === "symlink") {
-      const target = extensions.get("linkpath") || extensions.longLink || readString(block, LINKNAME, 100);
-      this.linkTarget = decode(target, context);
+      const paxLink = extensions.get("linkpath");
+      this.linkTarget = this.#decode(paxLink || extensions.longLink || readString(block, LINKNAME, 100), paxLink);
     } else if (hasMagic && (type === "character-device" || type === "block-device")) {
       const major = numberOf(block, DEVMAJOR, extensions.get("SCHILY.devmajor"));
       const minor = numberOf(block, DEVMINOR, extensions.get("SCHILY.devminor"));
@@ -108,21 +106,29 @@ export class TarHeader implements Header {
     this.mtime = timeOf(extensions.get("mtime"), readNumber(block, MTIME, 12));
     this.uid = numberOf(block, UID, extensions.get("uid"));
     this.gid = numberOf(block, GID, extensions.get("gid"));
-    this.user = decode(extensions.get("uname") ?? (hasMagic ? readString(block, UNAME, 32) : ""), context) || undefined;
-    this.group =
-      decode(extensions.get("gname") ?? (hasMagic ? readString(block, GNAME, 32) : ""), context) || undefined;
+    this.user = this.#owner(block, UNAME, "uname", hasMagic);
+    this.group = this.#owner(block, GNAME, "gname", hasMagic);
 
     const times = star ? 476 : hasMagic && !posix ? PREFIX : 0;
     this.#atime = times && readNumber(block, times, 12);
     this.#ctime = times && readNumber(block, times + 12, 12);
-    this.#extensions = extensions;
-    this.#context = context;
+  }
+
+  /** pax records are UTF-8 unless they say otherwise. All else is in the writer's own encoding. */
+  #decode(text: ByteString, fromRecord: unknown): string {
+    if (isAscii(text)) return text;
+    return this.#context.decodeName(toBytes(text), !!fromRecord && this.#extensions.get("hdrcharset") !== "BINARY");
+  }
+
+  #owner(block: Uint8Array, start: number, key: string, hasMagic: boolean): string | undefined {
+    const record = this.#extensions.get(key);
+    return this.#decode(record ?? (hasMagic ? readString(block, start, 32) : ""), record) || undefined;
   }
 
   get details(): TarDetails {
     const pax = new Map<string, string>();
     const xattrs = new Map<string, Uint8Array>();
-    const text = (bytes: ByteString) => decode(bytes, this.#context);
+    const text = (bytes: ByteString) => this.#decode(bytes, true);
     for (const [key, value] of this.#extensions.records()) {
       const [, vendor, name] = /^(SCHILY|LIBARCHIVE)\.xattr\.(.*)/s.exec(key) ?? [];
       if (vendor) {

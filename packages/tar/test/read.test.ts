@@ -95,6 +95,11 @@ describe.each([
     expect(entry.rawPath.buffer.byteLength).toBeLessThan(512);
   });
 
+  it("keeps the caller's encoding away from pax names, unless they are marked binary", async () => {
+    const parts = [pax({ path: "é" }), header("a"), pax({ path: "é", hdrcharset: "BINARY" }), header("a"), header("é")];
+    expect(paths(await read(archiveOf(...parts), { encoding: () => "legacy" }))).toEqual(["é", "legacy", "legacy"]);
+  });
+
   it("splits pax records by length and first equals sign", async () => {
     const path = "a b=c\n12 path=d";
     const records = { path, size: "2", mtime: "-1.25", atime: "1.001", "MSWINDOWS.rawsd": "AQ==" };

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { pack } from "@holdall/core";
+import { edit, memorySink, openArchive, pack } from "@holdall/core";
 import { describe, expect, it } from "vitest";
 import { gather, hasProgram, noise, piped, run, scratch, seeded, sevenZipProgram } from "#testing";
 import { readForward, registry, write } from "./support";
@@ -121,6 +121,14 @@ it.each([{ path: "a".repeat(101) }, { uid: 2 ** 21 }, { mtime: new Date(-1000) }
     await expect(written).rejects.toMatchObject({ code: "UNSUPPORTED", message: expect.stringContaining("pax") });
   },
 );
+
+it("keeps extended attributes through an edit", async () => {
+  const details = { xattrs: { "user.a": Uint8Array.of(1) } };
+  const archive = await openArchive(await write([{ path: "é", data: "hi", details }]), { registry });
+  const sink = memorySink();
+  await edit(archive).rename("é", "b").saveTo(sink);
+  expect(await readForward(sink.bytes())).toMatchObject([{ path: "b", text: "hi", details }]);
+});
 
 it("always ends with two blocks of zeros, then fills the record", async () => {
   const lengthOf = async (size, options) => (await write([{ path: "a", data: new Uint8Array(size) }], options)).length;
