@@ -90,7 +90,7 @@ async function truncation(subject: CodecSubject): Promise<void> {
       if (outcome.failed) {
         demandOrderly(outcome.error, when);
         demand(outcome.error.code === "TRUNCATED", `${when}, it gave ${outcome.error.code} rather than TRUNCATED`);
-      } else {
+      } else if (subject.options.endMarker !== false) {
         // Core catches output that is shorter than a stated size.
         const short = outcome.value.length < (sample.context?.size ?? 0);
         demand(short || same(outcome.value, sample.decoded), `${when}, it ended as if all was well`);

@@ -95,7 +95,7 @@ export class FormatSubject {
   }
 
   static async prepare(given: Format, options: FormatCheckOptions): Promise<FormatSubject> {
-    const subject = new FormatSubject((await given.load?.()) ?? given, options);
+    const subject = new FormatSubject({ ...given, ...(await given.load?.()), load: undefined }, options);
     const { openReader, openArchive, openWriter } = subject.format;
     demand(openReader || openArchive, "it cannot read; to check a writer, give it a reader: { ...format, openReader }");
     for (const [index, sample] of (options.samples ?? []).entries())
@@ -147,7 +147,7 @@ export class FormatSubject {
   }
 
   async writeTo(sink: ByteSink, entries: readonly NewEntry[], changes?: Partial<ReadOptions>): Promise<void> {
-    const writer = await openWriter(sink, { ...this.settings(changes), reproducible: true });
+    const writer = await openWriter(sink, { ...this.settings(changes), level: this.options.level, reproducible: true });
     try {
       for (const entry of entries) await writer.add(entry);
       await writer.finish();

@@ -218,7 +218,7 @@ async function backpressure(subject: FormatSubject): Promise<void> {
   const write = (chunk: Uint8Array) => {
     memory.write(chunk);
     written += chunk.length;
-    if (written < 2 * 1024 * 1024) return undefined;
+    if (written < 256 * 1024) return undefined;
     onStall();
     return new Promise<void>(() => {});
   };
@@ -233,7 +233,7 @@ async function backpressure(subject: FormatSubject): Promise<void> {
   }
 
   if (!subject.format.openReader) return;
-  const archive = await subject.write({ "long.bin": await gather(new LongStream(), 4 * 1024 * 1024) });
+  const archive = await subject.write({ "long.bin": await gather(new LongStream(), 2 * 1024 * 1024) });
   let given = 0;
   const counted = async function* (): Chunks {
     for await (const chunk of inChunks(archive, [65_536])) {
@@ -243,7 +243,7 @@ async function backpressure(subject: FormatSubject): Promise<void> {
   };
   for await (const entry of subject.entries(FORWARD, { archive }, counted())) {
     await gather(entry.chunks(), 0);
-    demand(given < archive.length * 0.9, "its reader took a whole entry of 4 MiB when one chunk was asked for");
+    demand(given < archive.length * 0.9, "its reader took a whole entry of 2 MiB when one chunk was asked for");
     break;
   }
 }

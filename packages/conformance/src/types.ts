@@ -12,6 +12,10 @@ export interface CheckOptions {
   /** Other providers that this one needs. */
   readonly registry?: Registry | undefined;
   readonly codecOptions?: ProviderOptions | undefined;
+  /** The level to compress at. */
+  readonly level?: number | undefined;
+  /** `false` if nothing marks the end of the data, so that a cut, in an archive one between entries, goes unnoticed. */
+  readonly endMarker?: boolean | undefined;
   /** A checksum covers all content, so damage must never give wrong bytes. */
   readonly checksummed?: boolean | undefined;
   /** Milliseconds after which a check counts as hung: 30,000 by default. */
@@ -31,8 +35,6 @@ export interface CodecSample {
 export interface CodecCheckOptions extends CheckOptions {
   /** Needed if the codec cannot encode. Otherwise they are checked as well as its own output. */
   readonly samples?: readonly CodecSample[] | undefined;
-  /** The level to encode at. */
-  readonly level?: number | undefined;
 }
 
 /** One small archive that another program wrote. */
@@ -47,6 +49,4 @@ export interface FormatCheckOptions extends CheckOptions {
   /** Needed if the format cannot write. Otherwise they are checked as well as its own output. */
   readonly samples?: readonly FormatSample[] | undefined;
   readonly formatOptions?: ProviderOptions | undefined;
-  /** `false` if nothing marks the end of an archive, so that a cut between entries cannot be noticed. */
-  readonly endMarker?: boolean | undefined;
 }
