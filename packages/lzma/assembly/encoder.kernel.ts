@@ -2,7 +2,7 @@
 // look at is there, so the output never depends on how the input arrives.
 import { allocate, DONE, MORE, NEED_INPUT, OUT_OF_MEMORY, reset } from "../../core/assembly/kernel";
 import { clearFarMatches, createFarMatches, scanFarMatches } from "./encoder/far-matches";
-import { clearFinder, configureFinder, createFinder, skipMatches } from "./encoder/finder";
+import { clearFinder, configureFinder, createFinder, FINDER_REACH, skipMatches } from "./encoder/finder";
 import { parseLazily } from "./encoder/lazy-parser";
 import { PARSE_REACH, parseOptimally } from "./encoder/optimal-parser";
 import { createOutput, emitOutput, MAX_STORED_CHUNK, put, reserveOutput } from "./encoder/output";
@@ -25,13 +25,14 @@ export { control } from "../../core/assembly/kernel";
 // Exported so that they are not inlined, and get the registers to themselves.
 export { findMatches, skipMatches } from "./encoder/finder";
 export { parseOptimally } from "./encoder/optimal-parser";
+export { enterBatch } from "./encoder/trees";
 
 /** Input that ends within this gets tables of its own size. */
 const FIRST_LOOK: u32 = 512 * 1024;
 const OPTIMAL_SPAN: u32 = 8 * 1024;
 const LAZY_SPAN: u32 = 32 * 1024;
 const HISTORY_SPAN: u32 = 256 * 1024;
-const LOOKAHEAD: u32 = PARSE_REACH + 64;
+const LOOKAHEAD: u32 = PARSE_REACH + FINDER_REACH + 64;
 /** Positions are 32 bits wide. Near their end the tables are emptied, and counting starts again. */
 const LAST_POSITION: u32 = 0xf0000000;
 
@@ -79,7 +80,7 @@ function keptSize(): u32 {
   return max(dictionarySize, MAX_STORED_CHUNK) + 1;
 }
 
-function clearTables(): void {
+function startCounting(): void {
   renumber(dictionarySize);
   clearFinder();
   clearFarMatches();
@@ -91,16 +92,18 @@ function setUp(): bool {
   else if (!resizeWindow(keptSize() + max(dictionarySize >> 1, 2 * FIRST_LOOK))) return false;
   const needsFar = dictionarySize > finderSize || historyLeft > warmUp;
   if (!createFinder(min(dictionarySize, finderSize)) || !createFarMatches(needsFar ? dictionarySize : 0)) return false;
-  clearTables();
+  startCounting();
   isSetUp = true;
   return createOutput(framing, model, historyLeft > 0);
 }
 
 function takeHistory(length: u32): void {
   scanFarMatches(cursor + length, false);
-  if (historyLeft <= warmUp) skipMatches(cursor, cursor + length);
+  const isWarm = historyLeft <= warmUp;
+  if (isWarm) skipMatches(cursor, cursor + length);
   moveCursor(length);
   historyLeft -= length;
+  if (!isWarm && historyLeft <= warmUp) clearFinder();
 }
 
 function code(end: usize): void {
@@ -123,7 +126,7 @@ export function step(): i32 {
   if (historyLeft) span = historyLeft > warmUp ? min(historyLeft - warmUp, HISTORY_SPAN) : min(historyLeft, span);
   if (!fillWindow(keptSize(), span + LOOKAHEAD)) return NEED_INPUT;
   span = min(span, u32(windowEnd - cursor));
-  if (u32(cursor) + bias > LAST_POSITION) clearTables();
+  if (u32(cursor) + bias > LAST_POSITION) startCounting();
   if (historyLeft && span) {
     takeHistory(span);
     return MORE;
