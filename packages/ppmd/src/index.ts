@@ -36,8 +36,10 @@ export const ppmd: Codec = /* @__PURE__ */ defineCodec({
 
   async *decode(input, context) {
     const { container, properties, size } = context;
-    const parameters =
-      container === "7z" ? parseProperties(properties) : parsePrefix(await input.readExactly(2, "the PPMd header"));
+    const isVariantH = container ? container === "7z" : properties !== undefined;
+    const parameters = isVariantH
+      ? parseProperties(properties)
+      : parsePrefix(await input.readExactly(2, "the PPMd header"));
     checkLimit(context.limits, "maxDictionarySize", parameters.memorySize, "The PPMd model");
     const offload = (size ?? input.remaining ?? Infinity) >= OFFLOAD_SIZE;
     yield* decoder.stream([...modelArguments(parameters), size ?? -1], input, context, offload);
