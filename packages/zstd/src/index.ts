@@ -1,9 +1,17 @@
 import { type Codec, defineCodec } from "@holdall/core";
 import { decode } from "./decode";
 import { encode } from "./encode";
+import { levelOf } from "./levels";
 import { zstdManifest } from "./manifest";
 
 export type { ZstdOptions } from "./options";
 
 /** Zstandard (RFC 8878), on its own and in ZIP and 7z. */
-export const zstd: Codec = /* @__PURE__ */ defineCodec({ ...zstdManifest, findsEnd: true, decode, encode });
+export const zstd: Codec = /* @__PURE__ */ defineCodec({
+  ...zstdManifest,
+  findsEnd: true,
+  decode,
+  encode,
+  // Other 7z readers insist on these bytes: a version of the reference library that can decode this, and the level.
+  hooks: (context) => (context.container === "7z" ? { properties: Uint8Array.of(1, 4, levelOf(context), 0, 0) } : {}),
+});

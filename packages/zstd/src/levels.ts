@@ -65,9 +65,13 @@ export interface Plan {
   settingsFor(length: number): Settings;
 }
 
-export function planFor({ level, codecOptions }: EncodeContext): Plan {
-  const [usualBits, parser, hashBits, secondBits, minMatch, attempts, effort] =
-    LEVELS[integerSetting("The Zstandard level", level, 0, LEVELS.length - 1, 3)];
+export function levelOf(context: EncodeContext): number {
+  return integerSetting("The Zstandard level", context.level, 0, LEVELS.length - 1, 3);
+}
+
+export function planFor(context: EncodeContext): Plan {
+  const { codecOptions } = context;
+  const [usualBits, parser, hashBits, secondBits, minMatch, attempts, effort] = LEVELS[levelOf(context)];
   const asked = integerSetting(
     "codecOptions.dictionarySize",
     codecOptions.dictionarySize,
