@@ -71,6 +71,10 @@ importers:
         version: link:../core
 
   packages/brotli:
+    dependencies:
+      brotli-compress:
+        specifier: ^2.2.2
+        version: 2.2.2
     devDependencies:
       '@holdall/core':
         specifier: workspace:*
@@ -1197,6 +1201,14 @@ packages:
   braces@3.0.3:
     resolution: {integrity: sha512-yQbXgO/OSZVD2IsiLlro+7Hf6Q18EJrKSEsdoMzKePKXct3gvD8oLcOQdIzGupr5Fj+EDe8gO/lxc1BzfMpxvA==}
     engines: {node: '>=8'}
+
+  brotli-compress@2.2.2:
+    resolution: {integrity: sha512-M9w2FFVdFVWFXijMr8n5kRoDM4H+8xT7oXoX7oAvC1aT5WSfVvCWMFXK5Lcf84//dSLoxsQ42EB7VaRnNlUbkA==}
+    engines: {node: '>=18'}
+
+  brotli-wasm-custom-dictionary@3.1.1:
+    resolution: {integrity: sha512-da41Xo5rtjRuw5Mkz9NiYu4cuCvvR94maPwViAfP0LbI6bIc2TL7bkNfX9NM/2Jjb0JlBI7MU0DU06KnOnhgCA==}
+    engines: {node: '>=v18.0.0'}
 
   bundle-require@5.1.0:
     resolution: {integrity: sha512-3WrrOuZiyaaZPWiEt4G3+IffISVC9HYlWueJEBWED4ZH4aIAC2PnkdnuRrR94M+w6yGWn4AglWtJtBI8YqvgoA==}
@@ -2541,6 +2553,12 @@ snapshots:
   braces@3.0.3:
     dependencies:
       fill-range: 7.1.1
+
+  brotli-compress@2.2.2:
+    dependencies:
+      brotli-wasm-custom-dictionary: 3.1.1
+
+  brotli-wasm-custom-dictionary@3.1.1: {}
 
   bundle-require@5.1.0(esbuild@0.27.7):
     dependencies:

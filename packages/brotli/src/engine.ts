@@ -1,0 +1,89 @@
+import type { ByteInput, Chunks, DecodeContext, EncodeContext } from "@holdall/core";
+import { breathe, corrupt, EMPTY, truncated, unsupported } from "@holdall/core/kit";
+import {
+  type BrotliStreamResult,
+  BrotliStreamResultCode,
+  createCompressStream,
+  createDecompressStream,
+} from "brotli-compress";
+
+/** The library copies all the input that it is offered on each call, used or not. */
+const INPUT_SIZE = 64 * 1024;
+const OUTPUT_SIZE = 256 * 1024;
+
+/** The library takes a whole window at once and never gives memory back, so it gets no larger ones than RFC 7932's. */
+export const MAX_WINDOW_BITS: number = 24;
+
+let loading: Promise<void> | undefined;
+
+/** Two first calls at once would each load the library, and the later would take the other's memory away. */
+function loaded(): Promise<void> {
+  if (typeof WebAssembly === "undefined") throw unsupported("Brotli needs WebAssembly, which this runtime lacks");
+  loading ??= createDecompressStream().then((stream) => stream.free());
+  return loading;
+}
+
+interface Step {
+  readonly output: Uint8Array;
+  readonly inputUsed: number;
+  readonly isDone: boolean;
+  readonly hasMoreOutput: boolean;
+}
+
+function stepOf(result: BrotliStreamResult): Step {
+  const { buf, code, input_offset } = result;
+  result.free();
+  return {
+    output: buf,
+    inputUsed: input_offset,
+    isDone: code === BrotliStreamResultCode.ResultSuccess,
+    hasMoreOutput: code === BrotliStreamResultCode.NeedsMoreOutput || buf.length === OUTPUT_SIZE,
+  };
+}
+
+export async function* decodeStream(input: ByteInput, context: DecodeContext): Chunks {
+  await loaded();
+  const stream = await createDecompressStream();
+  const decode = (chunk: Uint8Array): Step => {
+    try {
+      return stepOf(stream.decompress(chunk, OUTPUT_SIZE));
+    } catch (cause) {
+      throw corrupt("The Brotli data is damaged", cause);
+    }
+  };
+  try {
+    for (let step: Step | undefined; !step?.isDone; ) {
+      const chunk = step?.hasMoreOutput ? EMPTY : await input.read(INPUT_SIZE);
+      if (!chunk) throw truncated("the Brotli data");
+      step = decode(chunk);
+      input.unread(chunk.subarray(step.inputUsed));
+      if (step.output.length) yield step.output;
+      await breathe();
+      context.signal?.throwIfAborted();
+    }
+  } finally {
+    stream.free();
+  }
+}
+
+export async function* encodeStream(input: Chunks, context: EncodeContext): Chunks {
+  await loaded();
+  const stream = await createCompressStream({ quality: context.level ?? 0 });
+  try {
+    for await (let chunk of input) {
+      while (chunk.length) {
+        const { output, inputUsed } = stepOf(stream.compress(chunk.subarray(0, INPUT_SIZE), OUTPUT_SIZE));
+        chunk = chunk.subarray(inputUsed);
+        if (output.length) yield output;
+        await breathe();
+        context.signal?.throwIfAborted();
+      }
+    }
+    for (let step: Step | undefined; !step?.isDone; ) {
+      step = stepOf(stream.compress(undefined, OUTPUT_SIZE));
+      if (step.output.length) yield step.output;
+    }
+  } finally {
+    stream.free();
+  }
+}
