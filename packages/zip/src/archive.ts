@@ -29,7 +29,7 @@ import { joinVolumes, lastVolumeName } from "./volumes";
 import { doubtSize, unwrapOffsets } from "./wrapped";
 
 /** A longer directory must show its signature before it is read into memory. */
-const TRUSTED_LENGTH = 16 * 1024 * 1024;
+const TRUSTED_LENGTH = 128 * 1024 * 1024;
 const MARKER_LENGTH = 4;
 
 interface Tail {
@@ -101,13 +101,14 @@ async function readDirectory(
   // Bytes in front that are themselves a ZIP: this end record may be that of an inner archive, in a cut outer one.
   if (shift > MARKER_LENGTH && startsWithEntry(await readFully(source, 0, 8))) return undefined;
 
+  const holder = { bytes: records, context, source };
   const entries: IndexedEntry[] = [];
   let at = 0;
   while (u32(records, at) === CENTRAL_HEADER) {
     const length = centralLength(records, at);
     if (at + length > records.length) break;
     checkLimit(context.limits, "maxHeaderSize", length, "A ZIP header");
-    const entry = new IndexedEntry(context, records, at, source);
+    const entry = new IndexedEntry(holder, at);
     entry.offset += shift + (end.lastDisk ? (diskStarts[entry.disk] ?? source.size) : 0);
     if (!end.zip64) doubtSize(entry, false);
     at += length;
@@ -130,7 +131,7 @@ async function readDirectory(
 /** Reaches the directory from the front, as on a pipe. If the archive is cut short, this is what says so. */
 async function walkToDirectory(source: RandomAccessSource, context: ReadContext): Promise<Directory> {
   const input = ByteReader.over(source);
-  const parse = (bytes: Uint8Array, at: number) => new IndexedEntry(context, bytes, at, source);
+  const parse = (bytes: Uint8Array, at: number) => new IndexedEntry({ bytes, context, source }, at);
   const reader = new ZipReader(input, { ...context, salvage: false }, parse, true);
   try {
     for (let count = 1; await reader.next(); count++) {
@@ -164,7 +165,7 @@ async function findDirectory(given: RandomAccessSource, context: ReadContext): P
       throw isDamage(second) && (!isDamage(error) || tail.end?.end === source.size) ? error : second;
     });
   }
-  if (source.remote) throw truncated("the ZIP archive, before its end record");
+  if (source.remote && !tail.end) throw truncated("the ZIP archive, before its end record");
   return walkToDirectory(source, context);
 }
 

@@ -1,4 +1,4 @@
-import { type Chunks, type Codec, type DecodeContext, HoldallError } from "@holdall/core";
+import { type Chunks, type Codec, type Context, type DecodeContext, HoldallError } from "@holdall/core";
 import {
   ByteReader,
   checksumMismatch,
@@ -40,8 +40,23 @@ export interface Expected {
 /** An entry's stored bytes: whole where they are few. */
 export type Stored = Uint8Array | Chunks;
 
-/** By archive, the passwords that have decrypted an entry to its right CRC. */
-const provenPasswords = /* @__PURE__ */ new WeakMap<object, Set<string>>();
+interface Shared {
+  /** Copying an object that has all its keys is many times faster than adding keys to a copy. */
+  readonly template: DecodeContext;
+  /** The passwords that have decrypted an entry to its right CRC. */
+  readonly proven: Set<string>;
+}
+
+const archives = /* @__PURE__ */ new WeakMap<Context, Shared>();
+
+function sharedBy(context: Context): Shared {
+  let shared = archives.get(context);
+  if (!shared) {
+    shared = { template: { ...context, container: "zip", method: 0, flags: 0, size: undefined }, proven: new Set() };
+    archives.set(context, shared);
+  }
+  return shared;
+}
 
 export function isDamage(error: unknown): error is HoldallError {
   return hasCode(error, "CORRUPT", "TRUNCATED", "CHECKSUM_MISMATCH");
@@ -63,7 +78,7 @@ export function decodeContext<Size extends number | undefined>(
   { context, method, flags }: ZipHeader,
   size: Size,
 ): DecodeContext & { readonly size: Size } {
-  return { ...context, container: "zip", method, flags, size };
+  return { ...sharedBy(context).template, method, flags, size };
 }
 
 export function verify(header: ZipHeader, expected: Expected, crc: number, size: number): void {
@@ -145,8 +160,7 @@ async function* decrypt(
     throw unsupported("PKWARE's strong encryption and other private ciphers are not supported; ask for AES instead");
   }
   const whole = ArrayBuffer.isView(stored);
-  const proven = provenPasswords.get(context) ?? new Set();
-  provenPasswords.set(context, proven);
+  const { proven } = sharedBy(context);
   const input = new ByteReader(stored);
   let key = "";
   let doubtful = false;

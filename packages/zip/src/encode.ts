@@ -1,8 +1,9 @@
-import type { Chunks, Codec, NewHeader, WriteContext } from "@holdall/core";
+import type { Chunks, Codec, EncodeContext, NewHeader, WriteContext } from "@holdall/core";
 import {
   choiceSetting,
   concat,
   EMPTY,
+  type Encoding,
   encodeWith,
   invalidUse,
   methodsOf,
@@ -90,11 +91,11 @@ export function compress(
   { header }: Plan,
   codec: Codec,
   input: Chunks | Uint8Array,
-  context: WriteContext,
-): ReturnType<typeof encodeWith> {
+  template: EncodeContext,
+): Promise<Encoding> {
   const { level, codecOptions } = header;
   const size = ArrayBuffer.isView(input) ? input.length : header.size;
-  return encodeWith(codec, input, { ...context, container: "zip", level, size, codecOptions });
+  return encodeWith(codec, input, { ...template, level, size, codecOptions });
 }
 
 export function recordMethod(record: EntryRecord, codec: Codec, flags = 0): void {

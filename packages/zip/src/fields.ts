@@ -1,5 +1,3 @@
-import { u16 } from "./signatures";
-
 // General purpose bit flags.
 export const ENCRYPTED = 0x1;
 export const HAS_DESCRIPTOR = 0x8;
@@ -32,13 +30,3 @@ export const WRAP: number = 2 ** 32;
 
 /** Entries up to this size are read, decoded and encoded in one piece. */
 export const SMALL: number = 1024 * 1024;
-
-/** Where the data of extra field `id` starts, or 0. Padding and a malformed tail are ignored. */
-export function findExtra(bytes: Uint8Array, start: number, end: number, id: number): number {
-  for (let at = start; at + 4 <= end; ) {
-    const next = at + 4 + u16(bytes, at + 2);
-    if (next <= end && u16(bytes, at) === id) return at + 4;
-    at = next;
-  }
-  return 0;
-}

@@ -4,7 +4,6 @@ import {
   AES_EXTRA,
   DOS_DIRECTORY,
   ENCRYPTED,
-  findExtra,
   HAS_DESCRIPTOR,
   NTFS_EXTRA,
   OLD_UNIX_EXTRA,
@@ -36,33 +35,34 @@ export function centralLength(bytes: Uint8Array, at = 0): number {
   return 46 + u16(bytes, at + 28) + u16(bytes, at + 30) + u16(bytes, at + 32);
 }
 
-/** A local or central header, read in place and on demand, as a directory may hold millions. */
-export class ZipHeader implements Header {
+/** Bytes that hold one header or many, and what those share. */
+export interface HeaderBytes {
+  readonly bytes: Uint8Array;
   readonly context: ReadContext;
-  readonly #bytes: Uint8Array;
+}
+
+/** A local or central header, read in place and on demand, as a directory may hold millions. */
+export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Header {
+  protected readonly holder: Holder;
   /** Where "version needed" is. From there to the extra field's length, both kinds of header are alike. */
   readonly #at: number;
-  readonly #nameAt: number;
   #path: string | undefined;
   size: number | undefined;
   compressedSize: number | undefined;
   /** Where the local header is. */
   offset = 0;
-  disk = 0;
 
-  constructor(context: ReadContext, bytes: Uint8Array, start: number) {
+  constructor(holder: Holder, start: number) {
+    const { bytes } = holder;
     const central = bytes[start + 2] === 1;
     const at = start + (central ? 6 : 4);
-    this.context = context;
-    this.#bytes = bytes;
+    this.holder = holder;
     this.#at = at;
-    this.#nameAt = start + (central ? 46 : 30);
     if (!central && this.flags & HAS_DESCRIPTOR) return;
     let size = u32(bytes, at + 18);
     let compressedSize = u32(bytes, at + 14);
     let offset = central ? u32(bytes, at + 36) : 0;
-    let disk = central ? u16(bytes, at + 28) : 0;
-    if (size === SATURATED || compressedSize === SATURATED || offset === SATURATED || disk === 0xffff) {
+    if (size === SATURATED || compressedSize === SATURATED || offset === SATURATED) {
       // Only saturated fields are in the extra field, and without one they mean what they say.
       let field = this.#find(ZIP64_EXTRA);
       const end = field && field + u16(bytes, field - 2);
@@ -76,16 +76,27 @@ export class ZipHeader implements Header {
       size = widen(size);
       compressedSize = widen(compressedSize);
       offset = widen(offset);
-      if (disk === 0xffff) disk = field + 4 <= end ? u32(bytes, field) : 0;
     }
     this.size = size;
     this.compressedSize = compressedSize;
     this.offset = offset;
-    this.disk = disk;
   }
 
+  get context(): ReadContext {
+    return this.holder.context;
+  }
+
+  get #bytes(): Uint8Array {
+    return this.holder.bytes;
+  }
+
+  /** A local header is always the start of its bytes. */
   get #central(): boolean {
-    return this.#nameAt - this.#at === 40;
+    return this.#at > 4;
+  }
+
+  get #nameAt(): number {
+    return this.#at + (this.#central ? 40 : 26);
   }
 
   get #extraAt(): number {
@@ -98,15 +109,25 @@ export class ZipHeader implements Header {
 
   /** Where the data of an extra field starts, or 0 if there is none of at least `length` bytes. */
   #find(id: number, length = 0): number {
-    const at = findExtra(this.#bytes, this.#extraAt, this.#extraEnd, id);
-    return at && u16(this.#bytes, at - 2) >= length ? at : 0;
+    const { bytes } = this.holder;
+    const extraLength = u16(bytes, this.#at + 24);
+    if (extraLength < length + 4) return 0;
+    const start = this.#extraAt;
+    const end = start + extraLength;
+    // Padding and a malformed tail are ignored.
+    for (let at = start + 4; at <= end; at += 4 + u16(bytes, at - 2)) {
+      const size = u16(bytes, at - 2);
+      if (u16(bytes, at - 4) === id && size >= length && at + size <= end) return at;
+    }
+    return 0;
   }
 
   /** Info-ZIP's UTF-8 twin of `raw`. `false` if its CRC shows that `raw` has changed since. */
   #unicode(id: number, raw: Uint8Array): Uint8Array | false | undefined {
     const bytes = this.#bytes;
-    const at = this.flags & UTF8_NAME ? 0 : this.#find(id, 6);
-    if (!at || bytes[at] !== 1) return undefined;
+    const at = this.#find(id, 6);
+    // The flag comes first, unless what it vouches for is no text.
+    if (!at || bytes[at] !== 1 || (this.flags & UTF8_NAME && !raw.includes(0))) return undefined;
     return u32(bytes, at + 1) === crc32(raw) && bytes.subarray(at + 5, at + u16(bytes, at - 2));
   }
 
@@ -153,6 +174,16 @@ export class ZipHeader implements Header {
   get hasCrc(): boolean {
     const at = this.#aesAt;
     return !at || !this.encrypted || u16(this.#bytes, at) !== 2;
+  }
+
+  get disk(): number {
+    const bytes = this.#bytes;
+    const disk = this.#central ? u16(bytes, this.#at + 28) : 0;
+    if (disk < 0xffff) return disk;
+    // It is the last of the Zip64 fields, and the only one of four bytes.
+    const at = this.#find(ZIP64_EXTRA);
+    const length = at && u16(bytes, at - 2);
+    return length % 8 === 4 ? u32(bytes, at + length - 4) : 0;
   }
 
   get internalAttributes(): number {

@@ -1,8 +1,8 @@
-import type { Chunks, FormatEntry, RandomAccessSource, ReadContext } from "@holdall/core";
+import type { Chunks, FormatEntry, RandomAccessSource } from "@holdall/core";
 import { corrupt, once, readFully, readRange, sliceSource } from "@holdall/core/kit";
 import { contentOf, type Stored } from "./content";
 import { SMALL, STORED } from "./fields";
-import { localLength, ZipHeader } from "./header";
+import { type HeaderBytes, localLength, ZipHeader } from "./header";
 import { LOCAL_HEADER, u32 } from "./signatures";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
@@ -15,22 +15,19 @@ interface Located {
 }
 
 /** An entry of the central directory, with random access to its content. */
-export class IndexedEntry extends ZipHeader implements FormatEntry {
+export class IndexedEntry
+  extends ZipHeader<HeaderBytes & { readonly source: RandomAccessSource }>
+  implements FormatEntry
+{
   declare compressedSize: number;
-  readonly #source: RandomAccessSource;
   /** Where the next entry or the directory starts. */
   limit = 0;
-
-  constructor(context: ReadContext, bytes: Uint8Array, at: number, source: RandomAccessSource) {
-    super(context, bytes, at);
-    this.#source = source;
-  }
 
   async #locate(dataWanted: number): Promise<Located> {
     const { offset } = this;
     const room = this.limit - offset;
     const length = Math.min(room, HEADER_ALLOWANCE + dataWanted);
-    const bytes = offset >= 0 && room >= 30 && (await readFully(this.#source, offset, length, "a ZIP entry"));
+    const bytes = offset >= 0 && room >= 30 && (await readFully(this.holder.source, offset, length, "a ZIP entry"));
     if (!bytes || u32(bytes, 0) !== LOCAL_HEADER) throw corrupt("The entry is not where the ZIP directory says");
     // The local lengths count: zipalign pads the local extra field alone.
     const headerLength = localLength(bytes);
@@ -39,7 +36,7 @@ export class IndexedEntry extends ZipHeader implements FormatEntry {
   }
 
   #range(start: number, skip = 0): Chunks {
-    return readRange(this.#source, start + skip, start + this.compressedSize, this.context.bufferSize);
+    return readRange(this.holder.source, start + skip, start + this.compressedSize, this.context.bufferSize);
   }
 
   async #load(): Promise<Stored> {
@@ -56,8 +53,8 @@ export class IndexedEntry extends ZipHeader implements FormatEntry {
   async localHeader(): Promise<ZipHeader> {
     const { bytes, dataStart } = await this.#locate(0);
     const length = dataStart - this.offset;
-    const whole = length > bytes.length ? await readFully(this.#source, this.offset, length) : bytes;
-    return new ZipHeader(this.context, whole, 0);
+    const whole = length > bytes.length ? await readFully(this.holder.source, this.offset, length) : bytes;
+    return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
 
   body(): Chunks {
@@ -77,6 +74,6 @@ export class IndexedEntry extends ZipHeader implements FormatEntry {
 
   async slice(): Promise<RandomAccessSource | undefined> {
     if (this.method !== STORED || this.encrypted || !this.size || this.size !== this.compressedSize) return undefined;
-    return sliceSource(this.#source, (await this.#locate(0)).dataStart, this.size);
+    return sliceSource(this.holder.source, (await this.#locate(0)).dataStart, this.size);
   }
 }

@@ -76,6 +76,7 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
         input.unread(bytes.subarray(at));
         return u32(bytes, at);
       }
+      await breathe();
       this.#context.signal?.throwIfAborted();
     }
   }
@@ -95,21 +96,22 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     const tolerate = (error: unknown) => {
       if (!context.salvage || !isDamage(error)) throw error;
       failure ??= error;
+      return undefined;
     };
     if (this.#entry) {
       await this.#entry.pass().catch(tolerate);
       this.#seen[this.#seen.length - 1].length = this.#entry.compressedSize;
     }
     this.#entry = undefined;
+    let shift: number | undefined;
     for (let signature = await this.#seek(); signature; signature = await this.#seek()) {
-      const start = input.position;
-      this.revisions = undefined;
+      const offset = input.position;
       if (signature === LOCAL_HEADER) {
         const entry = new StreamedEntry(context, await this.#readHeader(30, localLength, "a ZIP header"), this.#stream);
         if (entry.encrypted && entry.flags & MASKED) throw encryptedDirectory();
         this.#seen.push({
           index: this.#seen.length,
-          offset: start,
+          offset,
           path: entry.path,
           time: entry.mtime?.getTime(),
           length: 0,
@@ -117,13 +119,15 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
         this.#entry = entry;
         return entry;
       }
-      const shift = await this.#readDirectory().catch(tolerate);
+      shift = await this.#readDirectory().catch(tolerate);
       // Behind a prefix or damage, this may have been a ZIP that is stored inside the real one.
-      if (shift === 0 && !failure) return undefined;
-      if (input.position === start) await input.skip(1);
+      if (shift === 0) break;
+      if (input.position === offset) await input.skip(1);
     }
-    if (this.revisions && !failure) return undefined;
-    throw failure ?? truncated("the ZIP archive, before its directory");
+    if (shift === undefined) throw failure ?? truncated("the ZIP archive, before its directory");
+    await this.#reconcile(shift);
+    if (failure) throw failure;
+    return undefined;
   }
 
   async #readEnd(): Promise<EndRecord | undefined> {
@@ -164,12 +168,10 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     else if (listed.length >= this.#seen.length && listed.length) {
       context.warn("DAMAGED_INDEX", "The ZIP end record is damaged, but the directory lists every entry");
     } else throw corrupt("The ZIP directory is damaged");
-    if (end?.comment.length) this.comment = context.decodeName(end.comment);
+    this.comment = end?.comment.length ? context.decodeName(end.comment) : undefined;
     this.directoryStart = start;
     this.listed = listed;
-    const shift = end && !end.lastDisk ? start - end.directoryOffset : 0;
-    await this.#reconcile(shift);
-    return shift;
+    return end && !end.lastDisk ? start - end.directoryOffset : 0;
   }
 
   async #reconcile(shift: number): Promise<void> {
@@ -235,5 +237,5 @@ export function encryptedDirectory(): Error {
 }
 
 export function openReader(input: ByteInput, context: ReadContext): FormatReader {
-  return new ZipReader(input, context, (bytes, at) => new ZipHeader(context, bytes, at), context.salvage);
+  return new ZipReader(input, context, (bytes, at) => new ZipHeader({ bytes, context }, at), context.salvage);
 }

@@ -25,7 +25,9 @@ export function u32(bytes: Uint8Array, at: number): number {
 }
 
 export function u64(bytes: Uint8Array, at: number): number {
-  return u32(bytes, at) + u32(bytes, at + 4) * 2 ** 32;
+  const high = u32(bytes, at + 4);
+  // Without the product a small value stays an unboxed integer, and so do the offsets derived from it.
+  return high ? u32(bytes, at) + high * 2 ** 32 : u32(bytes, at);
 }
 
 /** The first `PK` at or after `from` for which `accept` holds, or -1. */

@@ -1,5 +1,5 @@
 import type { ByteInput, Chunks, Codec, FormatEntry, ReadContext } from "@holdall/core";
-import { checkLimit, corrupt, crc32, decodeWith, EMPTY, once, readRange, truncated } from "@holdall/core/kit";
+import { breathe, checkLimit, corrupt, crc32, decodeWith, EMPTY, once, readRange, truncated } from "@holdall/core/kit";
 import {
   contentOf,
   decodeContext,
@@ -45,7 +45,7 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
   #failure: { error: unknown } | undefined;
 
   constructor(context: ReadContext, bytes: Uint8Array, stream: Stream) {
-    super(context, bytes, 0);
+    super({ bytes, context }, 0);
     this.#stream = stream;
   }
 
@@ -176,6 +176,7 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
       if (done) break;
       stream.discarded += value.length;
       checkLimit(this.context.limits, "maxTotalSize", stream.discarded, "The content of the archive");
+      await breathe();
       this.context.signal?.throwIfAborted();
     }
     if (this.#failure) throw this.#failure.error;

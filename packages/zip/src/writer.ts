@@ -2,6 +2,7 @@ import {
   type ByteOutput,
   type Chunks,
   type Codec,
+  type EncodeContext,
   type FormatEntry,
   type FormatWriter,
   HoldallError,
@@ -34,6 +35,7 @@ async function gather(chunks: Chunks): Promise<Uint8Array> {
 export class ZipWriter implements FormatWriter {
   readonly #output: ByteOutput;
   readonly #context: WriteContext;
+  readonly #template: EncodeContext;
   readonly #comment: Uint8Array;
   readonly #forcesZip64: boolean;
   readonly #codecs = new Map<string | undefined, Codec>();
@@ -49,6 +51,7 @@ export class ZipWriter implements FormatWriter {
   constructor(output: ByteOutput, context: WriteContext) {
     this.#output = output;
     this.#context = context;
+    this.#template = { ...context, container: "zip", level: undefined, size: undefined };
     this.#comment = encodeText(context.comment, "A comment");
     this.#forcesZip64 = isOn(context.formatOptions, "zip64", false);
   }
@@ -70,7 +73,7 @@ export class ZipWriter implements FormatWriter {
     record.crc = crc32(bytes);
     record.size = bytes.length;
     if (codec && bytes.length) {
-      const { chunks, flags } = await compress(plan, codec, bytes, this.#context);
+      const { chunks, flags } = await compress(plan, codec, bytes, this.#template);
       const packed = await gather(chunks);
       if (packed.length < bytes.length || plan.header.codec) {
         data = packed;
@@ -161,7 +164,7 @@ export class ZipWriter implements FormatWriter {
       }
     })();
     if (plan.codec) {
-      const encoding = await compress(plan, plan.codec, chunks, context);
+      const encoding = await compress(plan, plan.codec, chunks, this.#template);
       recordMethod(record, plan.codec, encoding.flags);
       chunks = encoding.chunks;
     }

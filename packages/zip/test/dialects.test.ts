@@ -215,6 +215,8 @@ describe("names", () => {
     ["the caller's code page", { name: legacy }, "cp866", "cafВ"],
     ["a Unicode path field", { name: legacy, extra: twin("кафе", legacy) }, undefined, "кафе"],
     ["one in the directory alone", { name: legacy, central: { extra: twin("кафе", legacy) } }, undefined, "кафе"],
+    ["one beside the flag", { name: "flag", flags: 0x800, extra: twin("field", "flag") }, undefined, "flag"],
+    ["one beside a flagged placeholder", { name: "\0", flags: 0x800, extra: twin("field", "\0") }, undefined, "field"],
     ["a stale one", { name: "new", extra: twin("old", "old") }, undefined, "new"],
     ["a character that ends in 0x5C", { name: Buffer.from([0x95, 0x5c, 0x5c, 0x61]) }, "shift_jis", "表/a"],
     ["backslashes", { name: "dir\\file" }, undefined, "dir/file"],
@@ -262,6 +264,16 @@ describe("metadata", () => {
     ["old Info-ZIP", { extra: extra(0x5855, le("44", 1, 2)) }, new Date(2000)],
   ])("reads a time: %s", async (_, fields, mtime) => {
     expect((await readBothWays(build([{ name: "a", ...fields }])))[0].mtime).toEqual(mtime);
+  });
+
+  it("takes the local names where a stale Unicode path shows that the directory was edited", async () => {
+    const edited = {
+      name: "local",
+      data: "x",
+      extra: extra(0x7075, le("14", 1, 0), "old"),
+      central: { name: "other" },
+    };
+    expect(await contents(build([edited]))).toEqual({ local: "x" });
   });
 
   it("reads the owner", async () => {
