@@ -2,8 +2,20 @@ import fs from "node:fs";
 import { adc } from "@holdall/adc";
 import { createRegistry, decompress } from "@holdall/core";
 import { describe, expect, it } from "vitest";
-import { fixture, noise, run, same, sample, scratch, sevenZipProgram } from "#testing";
-import { expectDecodes, kindsOf, outcomeOf, outcomesOfChanges, outcomesOfCuts } from "../../bzip2/test/decoding";
+import {
+  expectDecodes,
+  fixture,
+  kindsOf,
+  noise,
+  outcomeOf,
+  outcomesOfChanges,
+  outcomesOfCuts,
+  run,
+  same,
+  sample,
+  scratch,
+  sevenZipProgram,
+} from "#testing";
 import { fixtureText } from "../../zip-legacy/test/writing.mjs";
 import { adcBytes } from "./encoder.mjs";
 

@@ -114,6 +114,7 @@ export class Lookahead {
   skip(length: number): void {
     this.#position += length;
     this.#scanned = Math.max(this.#scanned, this.#position * 8);
+    // No block can start at a marker that has been passed, and its bytes may be dropped.
     if (this.#last && this.#last.start < this.#position * 8) this.#last = { ...this.#last, isEnd: true };
   }
 

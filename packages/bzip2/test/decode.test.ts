@@ -2,10 +2,25 @@ import { bzip2 } from "@holdall/bzip2";
 import { compress, createRegistry, decompress, detect } from "@holdall/core";
 import { ByteReader } from "@holdall/core/kit";
 import { beforeAll, describe, expect, it } from "vitest";
-import { fixture, noise, piped, run, same, sample, seeded, sevenZipProgram } from "#testing";
+import {
+  contextOf,
+  decodeAll,
+  expectDecodes,
+  fixture,
+  kindsOf,
+  noise,
+  outcomeOf,
+  outcomesOfChanges,
+  outcomesOfCuts,
+  piped,
+  run,
+  same,
+  sample,
+  seeded,
+  sevenZipProgram,
+} from "#testing";
 import { nextCandidate, readMarker } from "../src/marker";
 import { BLOCK_MAGIC, END_MAGIC } from "../src/signature";
-import { contextOf, decodeAll, expectDecodes, kindsOf, outcomeOf, outcomesOfChanges, outcomesOfCuts } from "./decoding";
 
 const registry = createRegistry(bzip2);
 const pack = (data) => compress(data, { registry, codec: "bzip2", level: 1, concurrency: 1 });

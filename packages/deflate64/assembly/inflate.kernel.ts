@@ -13,7 +13,7 @@ import {
   reset,
   setInputPosition,
 } from "../../core/assembly/kernel";
-import { copyMatch, prepareMatches } from "./match";
+import { copyMatch, prepareMatches } from "../../core/assembly/match";
 import {
   buildTable,
   CODE_LENGTH_BITS,

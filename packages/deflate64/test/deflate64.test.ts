@@ -2,15 +2,21 @@ import fs from "node:fs";
 import zlib from "node:zlib";
 import { deflate64 } from "@holdall/deflate64";
 import { describe, expect, it } from "vitest";
-import { fixture, noise, run, same, sample, scratch, sevenZipProgram } from "#testing";
 import {
   decodeAll,
   expectDecodes,
+  fixture,
   kindsOf,
+  noise,
   outcomeOf,
   outcomesOfChanges,
   outcomesOfCuts,
-} from "../../bzip2/test/decoding";
+  run,
+  same,
+  sample,
+  scratch,
+  sevenZipProgram,
+} from "#testing";
 import { BitWriter, firstEntry, zipOf } from "../../zip-legacy/test/writing.mjs";
 
 function packBySevenZip(input: Uint8Array, level: number) {

@@ -1,5 +1,5 @@
+import { copyMatch } from "../../core/assembly/match";
 import { MIN_MATCH } from "./frame";
-import { copyMatch } from "./match";
 
 export const MALFORMED: isize = -1;
 export const BEFORE_HISTORY: isize = -2;

@@ -14,6 +14,7 @@ import {
   reset,
   setInputPosition,
 } from "../../core/assembly/kernel";
+import { prepareMatches } from "../../core/assembly/match";
 import { BEFORE_HISTORY, decodeBlock } from "./decode-block";
 import {
   BLOCK_CHECKSUM,
@@ -31,7 +32,6 @@ import {
   VERSION_MASK,
   WINDOW_SIZE,
 } from "./frame";
-import { prepareMatches } from "./match";
 import { beginHash, CONTENT_HASH, finishHash, hashOf, updateHash } from "./xxhash";
 
 export { control } from "../../core/assembly/kernel";

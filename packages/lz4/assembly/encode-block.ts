@@ -26,6 +26,7 @@ let position: usize = 0;
 let literalStart: usize = 0;
 let chained: usize = 0;
 let output: usize = 0;
+let foundStart: usize = 0;
 let foundDistance: usize = 0;
 
 /** Matches may reach back to `historyStart`. Both buffers need 32 spare bytes. */
@@ -121,8 +122,11 @@ function searchFast(lastStart: usize): void {
   output = out;
 }
 
-/** The end of the longest match at `at`, with its distance in `foundDistance`; or 0 if there is none. */
-function findLongest(at: usize): usize {
+/**
+ * Seeks the longest match that covers `at`, starts no earlier than `floor`, and is longer than `toBeat`. Gives its
+ * end, with the rest in `foundStart` and `foundDistance`; or 0 if there is none.
+ */
+function findLongest(at: usize, floor: usize, toBeat: usize): usize {
   for (let next = chained; next < at; next++) {
     const slot = inline.always(chainSlot(next));
     store<u16>((next & 0xffff) << 1, min(next - load<usize>(slot, HEADS), 0xffff), CHAINS);
@@ -133,15 +137,22 @@ function findLongest(at: usize): usize {
 
   const lastEnd = blockEnd - LAST_LITERALS;
   const enough = min(at + LONG_ENOUGH, lastEnd);
-  let best = at + MIN_MATCH - 1;
+  let bestEnd: usize = 0;
+  let bestLength = toBeat;
+  // Four bytes that any longer match must cover.
+  let witness = max(at, floor + bestLength - 3);
   let probes = maxProbes;
   let distance = at - load<usize>(inline.always(chainSlot(at)), HEADS);
-  for (; distance < WINDOW_SIZE && probes; probes--) {
-    // To be longer, a match must cover the byte where the best one ends.
-    if (load<u32>(best - 3 - distance) === load<u32>(best - 3)) {
+  for (; distance < WINDOW_SIZE && probes > 0; probes--) {
+    if (load<u32>(witness - distance) === load<u32>(witness)) {
+      const start = inline.always(matchStart(at, distance, floor));
       const end = inline.always(matchEnd(at, distance, lastEnd));
-      if (end > best) {
-        best = end;
+      probes -= i32(at - start) >> 4;
+      if (end - start > bestLength && end >= at + MIN_MATCH) {
+        bestEnd = end;
+        bestLength = end - start;
+        witness = max(at, floor + bestLength - 3);
+        foundStart = start;
         foundDistance = distance;
         if (end >= enough) break;
       }
@@ -149,13 +160,13 @@ function findLongest(at: usize): usize {
     distance += load<u16>(((at - distance) & 0xffff) << 1, CHAINS);
   }
   probesLeft -= maxProbes - probes;
-  return best < at + MIN_MATCH ? 0 : best;
+  return bestEnd;
 }
 
 /** Every match costs the same, so before one is written, a longer one is sought that overlaps its end. */
 function searchChains(lastStart: usize): void {
   for (probesLeft = PROBES_PER_STEP; position <= lastStart && probesLeft > 0; ) {
-    let end = findLongest(position);
+    let end = findLongest(position, position, MIN_MATCH - 1);
     if (!end) {
       position++;
       continue;
@@ -163,14 +174,12 @@ function searchChains(lastStart: usize): void {
     let distance = foundDistance;
     let start = matchStart(position, distance, literalStart);
     while (end <= lastStart && probesLeft > 0) {
-      const nextEnd = findLongest(end - 2);
+      const nextEnd = findLongest(end - 2, start, end - start);
       if (!nextEnd) break;
-      const nextStart = matchStart(end - 2, foundDistance, start);
-      if (nextEnd - nextStart <= end - start && nextEnd < end + MIN_MATCH) break;
-      if (nextStart < start + MIN_MATCH) start = nextStart;
+      if (foundStart < start + MIN_MATCH) start = foundStart;
       else {
         // The token holds lengths up to 18; one more costs a byte.
-        const cut = max(nextStart, min(min(end, start + 18), nextEnd - MIN_MATCH));
+        const cut = max(foundStart, min(min(end, start + 18), nextEnd - MIN_MATCH));
         output = writeSequence(output, literalStart, start, cut, distance);
         start = literalStart = cut;
       }

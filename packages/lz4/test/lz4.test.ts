@@ -2,15 +2,25 @@ import fs from "node:fs";
 import { compress, createRegistry, decompress, detect } from "@holdall/core";
 import { lz4 } from "@holdall/lz4";
 import { describe, expect, it } from "vitest";
-import { fixture, gather, hasProgram, noise, piped, run, same, sample, scratch, seeded, splitAtRandom } from "#testing";
 import {
   contextOf,
   expectDecodes,
+  fixture,
+  gather,
+  hasProgram,
   kindsOf,
+  noise,
   outcomeOf,
   outcomesOfChanges,
   outcomesOfCuts,
-} from "../../bzip2/test/decoding";
+  piped,
+  run,
+  same,
+  sample,
+  scratch,
+  seeded,
+  splitAtRandom,
+} from "#testing";
 
 const registry = createRegistry(lz4);
 const pack = (data, options = {}) => compress(data, { registry, codec: "lz4", ...options });

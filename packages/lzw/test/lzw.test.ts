@@ -2,8 +2,21 @@ import fs from "node:fs";
 import { createRegistry, decompress } from "@holdall/core";
 import { lzw } from "@holdall/lzw";
 import { describe, expect, it } from "vitest";
-import { fixture, hasProgram, noise, run, same, sample, scratch, sevenZipProgram } from "#testing";
-import { expectDecodes, kindsOf, outcomeOf, outcomesOfChanges, outcomesOfCuts } from "../../bzip2/test/decoding";
+import {
+  expectDecodes,
+  fixture,
+  hasProgram,
+  kindsOf,
+  noise,
+  outcomeOf,
+  outcomesOfChanges,
+  outcomesOfCuts,
+  run,
+  same,
+  sample,
+  scratch,
+  sevenZipProgram,
+} from "#testing";
 import { BitWriter } from "../../zip-legacy/test/writing.mjs";
 
 const registry = createRegistry(lzw);

@@ -1,8 +1,20 @@
 import fs from "node:fs";
 import { implode, reduce, shrink } from "@holdall/zip-legacy";
 import { describe, expect, it } from "vitest";
-import { fixture, noise, run, same, sample, scratch, sevenZipProgram } from "#testing";
-import { expectDecodes, kindsOf, outcomeOf, outcomesOfChanges, outcomesOfCuts } from "../../bzip2/test/decoding";
+import {
+  expectDecodes,
+  fixture,
+  kindsOf,
+  noise,
+  outcomeOf,
+  outcomesOfChanges,
+  outcomesOfCuts,
+  run,
+  same,
+  sample,
+  scratch,
+  sevenZipProgram,
+} from "#testing";
 import { implodeBytes, reduceBytes, shrinkBytes } from "./encoders.mjs";
 import { BitWriter, firstEntry, fixtureText, zipOf } from "./writing.mjs";
 

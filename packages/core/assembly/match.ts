@@ -1,6 +1,7 @@
 /** For each distance under 16, the swizzle that repeats that many bytes. */
 const REPEATS: usize = memory.data(256, 16);
 
+/** Call before `copyMatch`. */
 export function prepareMatches(): void {
   for (let i: u32 = 16; i < 256; i++) store<u8>(REPEATS + i, (i & 15) % (i >> 4));
 }

@@ -2,7 +2,8 @@
 import { createRegistry, HoldallError } from "@holdall/core";
 import { ByteReader, createContext } from "@holdall/core/kit";
 import { expect } from "vitest";
-import { gather, piped, same, splitAtRandom } from "#testing";
+import { same } from "./data";
+import { gather, piped, splitAtRandom } from "./streams";
 
 export function contextOf(settings = {}) {
   return { ...createContext({ registry: createRegistry() }), ...settings };
