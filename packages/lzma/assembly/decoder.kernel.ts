@@ -15,6 +15,7 @@ import {
   setInputPosition,
   TRUNCATED,
 } from "../../core/assembly/kernel";
+import { prepareMatches } from "../../core/assembly/match";
 import { clearRing, createRing, lapIsOver, reserve, wrapRing } from "./decoder/ring";
 import {
   decodeSymbols,
@@ -69,6 +70,7 @@ export function start(properties: i32, dictionarySize: f64, maxDictionarySize: f
   literals = allocate(LITERAL_CODER_SIZE << (isLzma2 ? 4 : literalBitsOf(properties)));
   declaredDictionary = u32(dictionarySize);
   if (!literals || !createRing(u32(min(min(dictionarySize, maxDictionarySize), MAX_REACH)))) return OUT_OF_MEMORY;
+  prepareMatches();
   out = clearRing();
   history = 0;
   needsDictionaryReset = true;

@@ -106,9 +106,9 @@ export function afterOne(chance: u32): u32 {
   return chance - (chance >> 5);
 }
 
-/** `afterZero` or `afterOne`, without a branch. */
-export function afterBit(chance: u32, bit: u32): u32 {
-  return chance - u32(i32(chance - ((bit - 1) & 2017)) >> 5);
+/** `afterZero` or `afterOne`, without a branch. `zero` is all ones after a 0, and 0 after a 1. */
+export function afterBit(chance: u32, zero: u32): u32 {
+  return chance - u32(i32(chance - (zero & 2017)) >> 5);
 }
 
 export function stateAfterLiteral(state: u32): u32 {

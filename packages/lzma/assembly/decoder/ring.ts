@@ -74,33 +74,3 @@ export function precedesOutput(out: usize, distance: u32): bool {
 export function sourceOf(out: usize, distance: u32): usize {
   return out - distance - 1 + select<u32>(load<u32>(SIZE), 0, distance >= out - load<usize>(FRONT));
 }
-
-/** May spill up to 31 bytes past the match. */
-export function copyMatch(out: usize, distance: u32, length: u32): void {
-  let from = sourceOf(out, distance);
-  let to = out;
-  const end = out + length;
-  if (distance >= 15) {
-    do {
-      v128.store(to, v128.load(from));
-      v128.store(to, v128.load(from, 16), 16);
-      from += 32;
-      to += 32;
-    } while (to < end);
-  } else {
-    const pattern = i8x16.swizzle(v128.load(from), v128.load(PATTERNS + (distance << 4)));
-    const stride = load<u8>(STRIDES + distance);
-    do {
-      v128.store(to, pattern);
-      to += stride;
-    } while (to < end);
-  }
-}
-
-/** For each period under 16: the lanes that repeat it, and how many of them are whole periods. */
-const PATTERNS: usize = memory.data(15 * 16, 16);
-const STRIDES: usize = memory.data(16);
-for (let period: u32 = 1; period < 16; period++) {
-  for (let lane: u32 = 0; lane < 16; lane++) store<u8>(PATTERNS + ((period - 1) << 4) + lane, lane % period);
-  store<u8>(STRIDES + period - 1, 16 - (16 % period));
-}

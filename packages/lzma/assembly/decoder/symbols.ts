@@ -1,7 +1,11 @@
 // The decoder's hot loop. The range coder must stay in locals, and AssemblyScript has no macros, so its steps are
 // written out at each use. Flags branch, as the code must branch on them anyway. The bits of a tree do not: both
 // children's chances are loaded ahead, and the bit selects one.
+//
+// V8 fuses a comparison with its `select` only if nothing else uses it. That is why each step spells the same
+// test three ways.
 import { inputPosition, setInputPosition } from "../../../core/assembly/kernel";
+import { copyMatch } from "../../../core/assembly/match";
 import {
   ALIGN_BITS,
   afterBit,
@@ -36,7 +40,7 @@ import {
   stateAfterRep,
   stateAfterShortRep,
 } from "../model";
-import { copyMatch, precedesOutput, ringReach, sourceOf } from "./ring";
+import { precedesOutput, ringReach, sourceOf } from "./ring";
 
 /** No symbol takes more input than this. */
 export const MAX_SYMBOL_INPUT: u32 = 24;
@@ -68,6 +72,11 @@ export function startRangeDecoder(): void {
 /** An encoder's flush leaves the code at zero. */
 export function rangeDecoderIsFlushed(): bool {
   return savedCode === 0;
+}
+
+/** All ones if the next bit is 0. */
+function zeroMask(code: u32, bound: u32): u32 {
+  return u32((u64(code) - u64(bound)) >> 32);
 }
 
 /** Decodes one symbol, and more while both limits are ahead. Gives the end of the output. */
@@ -111,14 +120,14 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
           at = tree + ((0x100 + (predicted & 0x100) + node) << 1);
           chance = load<u16>(at);
           bound = (range >> 11) * chance;
-          const bit = u32(code >= bound);
-          store<u16>(at, afterBit(chance, bit));
-          range = select<u32>(range - bound, bound, code >= bound);
+          const zero = zeroMask(code, bound);
+          store<u16>(at, afterBit(chance, zero));
+          range = select<u32>(bound, range - bound, code < bound);
           code = select<u32>(code - bound, code, code >= bound);
           const expected = (predicted >> 8) & 1;
           node = (node << 1) + expected;
           bits--;
-          if (bit !== expected) {
+          if (zero + 1 !== expected) {
             node ^= 1;
             break;
           }
@@ -130,15 +139,13 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
           range <<= 8;
           code = (code << 8) | load<u8>(input++);
         }
-        const ifZero: u32 = load<u16>(tree + (node << 2));
-        const ifOne: u32 = load<u16>(tree + (node << 2), 2);
         bound = (range >> 11) * chance;
-        const bit = u32(code >= bound);
-        store<u16>(tree + (node << 1), afterBit(chance, bit));
-        chance = select<u32>(ifOne, ifZero, code >= bound);
-        range = select<u32>(range - bound, bound, code >= bound);
-        code = select<u32>(code - bound, code, code >= bound);
-        node = (node << 1) + bit;
+        const zero = zeroMask(code, bound);
+        store<u16>(tree + (node << 1), afterBit(chance, zero));
+        chance = select<u32>(load<u16>(tree + (node << 2), 2), load<u16>(tree + (node << 2)), code >= bound);
+        range = select<u32>(bound, range - bound, code < bound);
+        code -= bound & ~zero;
+        node = (node << 1) + 1 + zero;
       }
       store<u8>(out++, node);
       state = stateAfterLiteral(state);
@@ -228,7 +235,7 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
           store<u32>(REPS, chosen, 8);
           store<u32>(REPS, select<u32>(third, fourth, code >= bound), 12);
           chosen = select<u32>(fourth, third, code >= bound);
-          store<u16>(at, afterBit(chance, u32(code >= bound)));
+          store<u16>(at, afterBit(chance, zeroMask(code, bound)));
           range = select<u32>(range - bound, bound, code >= bound);
           code = select<u32>(code - bound, code, code >= bound);
         }
@@ -284,15 +291,13 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
         range <<= 8;
         code = (code << 8) | load<u8>(input++);
       }
-      const ifZero: u32 = load<u16>(tree + (node << 2));
-      const ifOne: u32 = load<u16>(tree + (node << 2), 2);
       bound = (range >> 11) * chance;
-      const bit = u32(code >= bound);
-      store<u16>(tree + (node << 1), afterBit(chance, bit));
-      chance = select<u32>(ifOne, ifZero, code >= bound);
-      range = select<u32>(range - bound, bound, code >= bound);
-      code = select<u32>(code - bound, code, code >= bound);
-      node = (node << 1) + bit;
+      const zero = zeroMask(code, bound);
+      store<u16>(tree + (node << 1), afterBit(chance, zero));
+      chance = select<u32>(load<u16>(tree + (node << 2), 2), load<u16>(tree + (node << 2)), code >= bound);
+      range = select<u32>(bound, range - bound, code < bound);
+      code -= bound & ~zero;
+      node = (node << 1) + 1 + zero;
     } while (--bits);
     length += node;
 
@@ -306,15 +311,13 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
           range <<= 8;
           code = (code << 8) | load<u8>(input++);
         }
-        const ifZero: u32 = load<u16>(tree + (node << 2));
-        const ifOne: u32 = load<u16>(tree + (node << 2), 2);
         bound = (range >> 11) * chance;
-        const bit = u32(code >= bound);
-        store<u16>(tree + (node << 1), afterBit(chance, bit));
-        chance = select<u32>(ifOne, ifZero, code >= bound);
-        range = select<u32>(range - bound, bound, code >= bound);
-        code = select<u32>(code - bound, code, code >= bound);
-        node = (node << 1) + bit;
+        const zero = zeroMask(code, bound);
+        store<u16>(tree + (node << 1), afterBit(chance, zero));
+        chance = select<u32>(load<u16>(tree + (node << 2), 2), load<u16>(tree + (node << 2)), code >= bound);
+        range = select<u32>(bound, range - bound, code < bound);
+        code -= bound & ~zero;
+        node = (node << 1) + 1 + zero;
       } while (--bits);
       const slot = node - 64;
       let distance = slot;
@@ -323,17 +326,17 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
         bits = (slot >> 1) - 1;
         tree = NEAR_BITS + (distance << 1);
         if (slot >= FIRST_DIRECT_SLOT) {
-          let middle: u32 = 0;
+          let inverted: u32 = 0xffffffff;
           do {
             if (range < RANGE_FLOOR) {
               range <<= 8;
               code = (code << 8) | load<u8>(input++);
             }
             range >>= 1;
-            middle = (middle << 1) + u32(code >= range);
+            inverted = (inverted << 1) + u32(code < range);
             code = select<u32>(code - range, code, code >= range);
           } while (--bits > 4);
-          distance += middle << 4;
+          distance += ~inverted << 4;
           tree = ALIGN_BITS;
         }
         const width = bits;
@@ -344,15 +347,13 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
             range <<= 8;
             code = (code << 8) | load<u8>(input++);
           }
-          const ifZero: u32 = load<u16>(tree + (node << 2));
-          const ifOne: u32 = load<u16>(tree + (node << 2), 2);
           bound = (range >> 11) * chance;
-          const bit = u32(code >= bound);
-          store<u16>(tree + (node << 1), afterBit(chance, bit));
-          chance = select<u32>(ifOne, ifZero, code >= bound);
-          range = select<u32>(range - bound, bound, code >= bound);
-          code = select<u32>(code - bound, code, code >= bound);
-          node = (node << 1) + bit;
+          const zero = zeroMask(code, bound);
+          store<u16>(tree + (node << 1), afterBit(chance, zero));
+          chance = select<u32>(load<u16>(tree + (node << 2), 2), load<u16>(tree + (node << 2)), code >= bound);
+          range = select<u32>(bound, range - bound, code < bound);
+          code -= bound & ~zero;
+          node = (node << 1) + 1 + zero;
         } while (--bits);
         // These bits come lowest first.
         distance += u32(load<u8>(REVERSED + ((node << (5 - width)) & 31)));
@@ -366,7 +367,8 @@ export function decodeSymbols(start: usize, outLimit: usize, inputLimit: usize):
         break;
       }
     }
-    inline.always(copyMatch(out, load<u32>(REPS), length));
+    // A source in the last lap gives a gap that wraps around, and so counts as far.
+    inline.always(copyMatch(out, out - inline.always(sourceOf(out, load<u32>(REPS))), length));
     out += length;
   } while (out < outLimit && input < inputLimit);
 

@@ -43,7 +43,7 @@ function narrow(skipped: u32, width: u32): void {
 export function encodeBit(at: usize, bit: u32): void {
   const chance: u32 = load<u16>(at);
   const bound = (range >> 11) * chance;
-  store<u16>(at, afterBit(chance, bit));
+  store<u16>(at, afterBit(chance, bit - 1));
   inline.always(narrow(bound & -bit, select<u32>(range - bound, bound, bit)));
 }
 
