@@ -108,14 +108,14 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   /** Where the data of an extra field starts, or 0 if there is none of at least `length` bytes. */
-  #find(id: number, length = 0): number {
+  #find(id: number, length = 0, from = 0): number {
     const { bytes } = this.holder;
     const extraLength = u16(bytes, this.#at + 24);
     if (extraLength < length + 4) return 0;
     const start = this.#extraAt;
     const end = start + extraLength;
     // Padding and a malformed tail are ignored.
-    for (let at = start + 4; at <= end; at += 4 + u16(bytes, at - 2)) {
+    for (let at = (from || start) + 4; at <= end; at += 4 + u16(bytes, at - 2)) {
       const size = u16(bytes, at - 2);
       if (u16(bytes, at - 4) === id && size >= length && at + size <= end) return at;
     }
@@ -125,10 +125,16 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   /** Info-ZIP's UTF-8 twin of `raw`. `false` if its CRC shows that `raw` has changed since. */
   #unicode(id: number, raw: Uint8Array): Uint8Array | false | undefined {
     const bytes = this.#bytes;
-    const at = this.#find(id, 6);
+    let at = this.#find(id, 6);
     // The flag comes first, unless what it vouches for is no text.
-    if (!at || bytes[at] !== 1 || (this.flags & UTF8_NAME && !raw.includes(0))) return undefined;
-    return u32(bytes, at + 1) === crc32(raw) && bytes.subarray(at + 5, at + u16(bytes, at - 2));
+    if (!at || (this.flags & UTF8_NAME && !raw.includes(0))) return undefined;
+    const crc = crc32(raw);
+    while (at) {
+      const end = at + u16(bytes, at - 2);
+      if (bytes[at] === 1 && u32(bytes, at + 1) === crc) return bytes.subarray(at + 5, end);
+      at = this.#find(id, 6, end);
+    }
+    return false;
   }
 
   #text(id: number, raw: Uint8Array): string {
@@ -243,7 +249,8 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
 
   /** Other Unix types count as files: `zip -` records the pipe that it read from. */
   get type(): EntryType {
-    if (this.path.endsWith("/")) return "directory";
+    const { path } = this;
+    if (path[path.length - 1] === "/") return "directory";
     const mode = this.#unixMode;
     const type = mode & 0o070000 ? typeOfUnixMode(mode) : undefined;
     if (type === "symlink") return type;

@@ -41,7 +41,7 @@ export type ParseHeader<T> = (bytes: Uint8Array, at: number) => T;
 
 /** Reads forward through the local headers, and then holds the central directory against them. */
 export class ZipReader<Listed extends ZipHeader> implements FormatReader {
-  revisions: (EntryRevision & { readonly path?: string | undefined })[] | undefined;
+  revisions: EntryRevision[] | undefined;
   comment: string | undefined;
   /** At the end: the directory, with each offset set to where the entry was found, and where it began. */
   listed: Listed[] = [];

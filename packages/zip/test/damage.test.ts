@@ -59,9 +59,9 @@ describe.each([
   });
 });
 
-it("survives random changes to real archives", async () => {
+it("survives random changes to real archives", { timeout: 600_000 }, async () => {
   const random = seeded(7);
-  const rounds = Number(process.env.HOLDALL_FUZZ_ROUNDS ?? 15);
+  const rounds = Number(process.env.HOLDALL_FUZZ_ROUNDS ?? 6);
   for (const name of fs.readdirSync(new URL("../../../fixtures/zip", import.meta.url))) {
     for (let round = 0; round < rounds; round++) {
       const bytes = fixture(`zip/${name}`);

@@ -217,6 +217,7 @@ describe("names", () => {
     ["one in the directory alone", { name: legacy, central: { extra: twin("кафе", legacy) } }, undefined, "кафе"],
     ["one beside the flag", { name: "flag", flags: 0x800, extra: twin("field", "flag") }, undefined, "flag"],
     ["one beside a flagged placeholder", { name: "\0", flags: 0x800, extra: twin("field", "\0") }, undefined, "field"],
+    ["the valid one of several", { name: "b", extra: join(twin("old", "a"), twin("new", "b")) }, undefined, "new"],
     ["a stale one", { name: "new", extra: twin("old", "old") }, undefined, "new"],
     ["a character that ends in 0x5C", { name: Buffer.from([0x95, 0x5c, 0x5c, 0x61]) }, "shift_jis", "表/a"],
     ["backslashes", { name: "dir\\file" }, undefined, "dir/file"],

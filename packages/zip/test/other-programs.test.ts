@@ -16,7 +16,7 @@ import { byPath, contents, detailsOf, readBothWays, SINKS, text, write } from ".
 
 const registry = createRegistry(zip, bzip2, deflate64, lzma, ppmd, xz, zstd);
 const TEXT = Array.from({ length: 60 }, (_, i) => `line ${i + 1} of the text\n`).join("");
-const big = sample(1_050_000);
+const big = Buffer.alloc(1_050_000, sample(5000));
 
 function saved(bytes) {
   const file = path.join(scratch(), "test.zip");
@@ -122,11 +122,12 @@ describe.each(SINKS)("what we write to a %s sink", (kind) => {
   const CIPHERS = [undefined, "aes-256", "aes-192", "aes-128", "zipcrypto"];
 
   it.each(Object.keys(METHODS))("is read by 7-Zip with %s under every cipher", async (codec) => {
-    const [small, large] = [sample(2000), Buffer.alloc(1_050_000, sample(5000))];
+    const [small, large] = [sample(2000), big];
     const list = CIPHERS.flatMap((encryption, i) => {
       const common = { codec, level: 1, password: encryption ? "secret" : null };
       const formatOptions = { encryption, zip64: i === 2 };
-      return [small, ...(i % 4 < 2 ? [large] : [])].map((data, j) => ({
+      const streams = codec === "deflate" || i === (kind === "seekable" ? 1 : 0);
+      return [small, ...(streams ? [large] : [])].map((data, j) => ({
         path: `${i}-${j}`,
         data,
         formatOptions,

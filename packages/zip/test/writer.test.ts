@@ -5,7 +5,7 @@ import { centralHeader, dataDescriptor, endRecords, localHeader } from "../src/r
 import { build, extra, sparseSource } from "./build";
 import { contents, detailsOf, fromFile, plainRegistry, readBothWays, registry, SINKS, text, write } from "./helpers";
 
-const big = sample(1_100_000);
+const big = Buffer.alloc(1_100_000, sample(5000));
 const hasDescriptor = ({ flags }) => (flags & 8) > 0;
 afterEach(() => vi.unstubAllEnvs());
 
