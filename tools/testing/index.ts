@@ -1,3 +1,4 @@
+export * from "./archives";
 export * from "./data";
 export * from "./decoding";
 export * from "./programs";

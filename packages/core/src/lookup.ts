@@ -48,9 +48,18 @@ export function loaded<T extends Provider>(provider: T): T | Promise<T> {
   if (!provider.load) return provider;
   let result = loading.get(provider);
   if (!result) {
-    result = provider.load().then((real) => inherit(real, provider));
+    result = provider.load().then(
+      (real) => inherit(real, provider),
+      (cause) => {
+        loading.delete(provider);
+        throw new HoldallError(
+          "MISSING_PROVIDER",
+          `The ${provider.id} ${provider.kind} could not be loaded: ${cause}`,
+          { cause },
+        );
+      },
+    );
     loading.set(provider, result);
-    result.catch(() => loading.delete(provider));
   }
   return result as Promise<T>;
 }

@@ -41,7 +41,8 @@ export class Body implements AsyncIterableIterator<Bytes> {
     const session = this.#session;
     const { size, path } = this.#spec;
     try {
-      if (this.#length) await breathe();
+      const pause = breathe();
+      if (pause) await pause;
       session.check();
       if (!this.#disown) {
         this.#disown = session.own(() => this.#release());

@@ -3,6 +3,7 @@ import type { ByteReader } from "../kit/byte-reader";
 import { readFully } from "../kit/range";
 import { extensionOf, innerName, providerById, providerByName, RAW, STORE } from "../lookup";
 import type { Session } from "../session";
+import { missingVolume } from "../source/volumes";
 import type { MaybePromise, RandomAccessSource } from "../types/bytes";
 import type { Codec } from "../types/codec";
 import type { Format } from "../types/format";
@@ -77,7 +78,11 @@ export interface Identity {
 /** Takes codecs off `layers` until a format is found. The result is `undefined` if nothing is recognised. */
 export async function identify(
   layers: Layers,
-  source: { readonly name: string | undefined; readonly random?: RandomAccessSource | undefined },
+  source: {
+    readonly name: string | undefined;
+    readonly random?: RandomAccessSource | undefined;
+    readonly absentPart?: string | undefined;
+  },
   session: Session,
 ): Promise<Identity | undefined> {
   const { registry, format: formatId, codec: codecId } = session.options as ReadOptions;
@@ -107,6 +112,8 @@ export async function identify(
     const bid = await auction<Provider>([...formats, ...codecs], name, (provider) => provider.detect?.(head, probe));
     let winner = bid && bid.bits >= FIRM_BID ? bid.provider : undefined;
     if (!winner && outermost) {
+      // With no signature at its start, `a.002` is what its name says.
+      if (source.absentPart) throw missingVolume(source.absentPart);
       winner =
         unsignedCodec(codecs, name) ??
         chosen ??

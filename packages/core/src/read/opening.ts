@@ -3,7 +3,7 @@ import { ByteReader } from "../kit/byte-reader";
 import { loaded, RAW } from "../lookup";
 import { Session } from "../session";
 import { baseName } from "../source/open";
-import { type Input, missingVolume, openInput } from "../source/volumes";
+import { type Input, openInput } from "../source/volumes";
 import { createSpool } from "../spool";
 import { nameDecoder, passwordBytes } from "../text/names";
 import type { Chunks, RandomAccessSource } from "../types/bytes";
@@ -91,15 +91,12 @@ async function prepare(source: Source, session: Session): Promise<Opening> {
   const input = await openInput(source, session);
   const { reader, random } = meter(input, session);
   const layers = new Layers(reader, session);
-  const identity = await identify(layers, { name: input.name, random }, session);
+  const identity = await identify(layers, { ...input, random }, session);
   if (!identity) {
-    if (input.absentPart) throw missingVolume(input.absentPart);
     throw unknownFormat([...options.registry.formats, ...options.registry.codecs], !session.progress.archiveBytes);
   }
 
-  const format = identity.format
-    ? await session.waitFor(() => loaded(identity.format as Format))
-    : loneFile(layers, identity.name, input.name);
+  const format = identity.format ? await loaded(identity.format) : loneFile(layers, identity.name, input.name);
   if (!format.openReader && !format.openArchive) throw unsupported(`The ${format.id} format cannot be read`);
   const keyring = new Keyring(session);
   const context: ReadContext = {

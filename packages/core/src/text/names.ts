@@ -46,6 +46,10 @@ function decodeUtf8(bytes: Uint8Array): string {
   return utf8Decoder.decode(bytes);
 }
 
+// A short name in a double-byte code page is often valid UTF-8 by chance, and then reads as phonetic signs and the like.
+const RARE_TWO_BYTE = /[\x80-\x9f\u0180-\u019f\u01b1-\u0217\u021c-\u02ff\u0460-\u048f\u0500-\u052f\u0700-\u07ff]/;
+const LONGER_SEQUENCE = /[\u0800-\uffff]/;
+
 export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, unicode?: boolean) => string {
   const legacy = typeof encoding === "function" ? encoding : decoderFor(encoding ?? "cp437");
   return (bytes, unicode) => {
@@ -53,7 +57,9 @@ export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, 
     const text = decodeUtf8(bytes);
     // A name that is not UTF-8 after all, whatever its flag says, must not collapse into replacement characters.
     const valid = !text.includes("\ufffd") || utf8(text).every((byte, at) => byte === bytes[at]);
-    return valid ? text : legacy(bytes);
+    if (!valid) return legacy(bytes);
+    const doubtful = encoding !== undefined && !unicode && RARE_TWO_BYTE.test(text) && !LONGER_SEQUENCE.test(text);
+    return doubtful ? legacy(bytes) : text;
   };
 }
 

@@ -53,7 +53,13 @@ function webSink(stream: WritableStream<Uint8Array>, close: boolean): ByteSink {
 }
 
 function nodeSink(stream: NodeWritable, close: boolean): ByteSink {
-  const state = stream as { path?: unknown; autoClose?: boolean; closed?: boolean; errored?: unknown };
+  const state = stream as {
+    path?: unknown;
+    autoClose?: boolean;
+    closed?: boolean;
+    writableFinished?: boolean;
+    errored?: unknown;
+  };
   let failure: unknown;
   let settle: ((error?: unknown) => void) | undefined;
   const onError = (error: unknown) => {
@@ -61,7 +67,8 @@ function nodeSink(stream: NodeWritable, close: boolean): ByteSink {
     settle?.(failure);
   };
   // A response whose client has gone may never call back.
-  const onClose = () => onError(new Error("The destination was closed before the archive was complete"));
+  const onClose = () =>
+    state.writableFinished || onError(new Error("The destination was closed before the archive was complete"));
   stream.on("error", onError);
   stream.on("close", onClose);
   const call = (start: (done: (error?: unknown) => void) => void) =>

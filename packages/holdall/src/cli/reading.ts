@@ -63,7 +63,7 @@ export async function testCommand(job: Job, flags: ReadFlags, archive: string): 
     for await (const entry of reader) {
       entries++;
       try {
-        for await (const chunk of entry.chunks()) bytes += chunk.length;
+        for await (const chunk of entry.chunks()) bytes += entry.type === "file" ? chunk.length : 0;
       } catch (error) {
         failed++;
         report(error);

@@ -1,0 +1,226 @@
+import fs from "node:fs";
+import { gzipSync } from "node:zlib";
+import { extract, list } from "holdall";
+import { describe, expect, it, vi } from "vitest";
+import {
+  archiveOf,
+  fixture,
+  fixturePath,
+  hasProgram,
+  noise,
+  piped,
+  plant,
+  rawTar,
+  rawZip,
+  run,
+  scratch,
+  treeOf,
+} from "#testing";
+
+const ENTRIES = [
+  { path: "top", type: "directory", mode: 0o555 },
+  { path: "top/run.sh", data: "run", mode: 0o4755 },
+  { path: "top/docs/a.md", data: "a" },
+  { path: "top/docs/[id].log", data: "b" },
+  { path: "top/docs/link", type: "symlink", target: "../run.sh" },
+  { path: "top/closed", type: "directory", mode: 0o644 },
+];
+const modeOf = (path) => fs.lstatSync(path).mode & 0o7777;
+const filesIn = (folder) => Object.entries(treeOf(folder)).flatMap(([path, content]) => (content === "/" ? [] : path));
+
+describe.each([
+  ["tar", rawTar],
+  ["zip", rawZip],
+  ["piped zip", (entries) => piped(rawZip(entries))],
+])("%s", (_, build) => {
+  it("restores files, links, modes and times", async () => {
+    const out = `${scratch()}/new/out`;
+    expect(await extract(build(ENTRIES), out)).toEqual({
+      files: 3,
+      directories: 2,
+      links: 1,
+      bytes: 5,
+      skipped: [],
+      errors: [],
+    });
+    expect(treeOf(out)).toMatchObject({ "top/run.sh": "run", "top/docs/a.md": "a", "top/docs/link": "-> ../run.sh" });
+    expect(["top", "top/run.sh", "top/closed"].map((path) => modeOf(`${out}/${path}`))).toEqual([0o555, 0o755, 0o755]);
+    const [{ mtime }] = await list(build(ENTRIES));
+    for (const path of ["top", "top/run.sh", "top/docs/link"])
+      expect(fs.lstatSync(`${out}/${path}`).mtime).toEqual(mtime);
+  });
+
+  it.each([
+    [{ include: "top/docs", exclude: "link" }, ["top/docs/[id].log", "top/docs/a.md"]],
+    [{ include: ["*.md", "top/docs/[id].log"] }, ["top/docs/[id].log", "top/docs/a.md"]],
+    [{ exclude: ["docs"] }, ["top/run.sh"]],
+    [{ filter: async (entry) => entry.path.endsWith("sh") }, ["top/run.sh"]],
+    [{ strip: 2, links: "skip" }, ["[id].log", "a.md"]],
+    [{ flatten: true, links: "skip" }, ["[id].log", "a.md", "run.sh"]],
+    [{ include: "**/*.sh", rename: (path) => path.toUpperCase() }, ["TOP/RUN.SH"]],
+  ])("selects and places with %o", async (options, expected) => {
+    const out = scratch();
+    await extract(build(ENTRIES), out, options);
+    expect(filesIn(out).sort()).toEqual(expected);
+  });
+
+  it("fails, keeps or replaces what is there", async () => {
+    const out = plant(scratch(), { a: "old", b: "-> a" });
+    const archive = () =>
+      build([
+        { path: "a", data: "new" },
+        { path: "b", type: "symlink", target: "c" },
+        { path: "c", data: "c" },
+      ]);
+    await expect(extract(archive(), out)).rejects.toMatchObject({ code: "ALREADY_EXISTS", path: "a" });
+    expect((await extract(archive(), out, { overwrite: "skip" })).skipped).toEqual([
+      { path: "a", reason: "exists" },
+      { path: "b", reason: "exists" },
+    ]);
+    expect(treeOf(out)).toEqual({ a: "old", b: "-> a", c: "c" });
+    await extract(archive(), out, { overwrite: true });
+    expect(treeOf(out)).toEqual({ a: "new", b: "-> c", c: "c" });
+  });
+
+  it("lets the later of two entries win, whatever their types", async () => {
+    const kinds = {
+      1: { data: "1" },
+      2: { data: "2" },
+      "/": { type: "directory" },
+      "-> t": { type: "symlink", target: "t" },
+    };
+    for (const first of Object.values(kinds)) {
+      for (const [expected, second] of Object.entries(kinds)) {
+        const out = scratch();
+        await extract(
+          build([
+            { path: "x", ...first },
+            { path: "./x", ...second },
+          ]),
+          out,
+        );
+        expect(treeOf(out)).toEqual({ x: expected });
+      }
+    }
+  });
+});
+
+it("never removes a directory of the user's that has something in it", async () => {
+  const out = plant(scratch(), { "x/mine": "mine" });
+  await expect(extract(rawTar([{ path: "x", data: "file" }]), out, { overwrite: true })).rejects.toMatchObject({
+    code: "ALREADY_EXISTS",
+  });
+  expect(treeOf(out)).toEqual({ x: "/", "x/mine": "mine" });
+});
+
+it("replaces a file without changing its other names", async () => {
+  const folder = plant(scratch(), { outside: "old", out: "/" });
+  fs.linkSync(`${folder}/outside`, `${folder}/out/a`);
+  await extract(rawTar([{ path: "a", data: "new" }]), `${folder}/out`, { overwrite: true });
+  expect(treeOf(folder)).toMatchObject({ outside: "old", "out/a": "new" });
+});
+
+describe("hard links", () => {
+  const bytes = rawTar([
+    { path: "top/a", data: noise(1000) },
+    { path: "top/sub/b", type: "hardlink", target: "./top/a" },
+  ]);
+
+  it.each([
+    ["link", 2],
+    ["copy", 1],
+  ])("follow strip, as a %s", async (hardLinks, names) => {
+    for (const source of [bytes, gzipSync(bytes)]) {
+      const out = plant(scratch(), { a: "old", "sub/b": "old" });
+      await extract(source, out, { strip: 1, hardLinks, overwrite: true });
+      expect(fs.statSync(`${out}/sub/b`)).toMatchObject({ size: 1000, nlink: names });
+      expect(filesIn(out).sort()).toEqual(["a", "sub/b"]);
+    }
+  });
+
+  it("count as output when copied", async () => {
+    await expect(extract(bytes, scratch(), { hardLinks: "copy", limits: { maxTotalSize: 1500 } })).rejects.toThrow(
+      /maxTotalSize/,
+    );
+  });
+
+  it("are skipped with a warning where the target was not extracted", async () => {
+    const onWarning = vi.fn();
+    const { skipped } = await extract(bytes, plant(scratch(), { "top/a": "not the archive's" }), {
+      include: "top/sub",
+      onWarning,
+    });
+    expect(skipped).toEqual([
+      { path: "top/a", reason: "excluded" },
+      { path: "top/sub/b", reason: "missing-target" },
+    ]);
+    expect(onWarning).toHaveBeenCalledOnce();
+  });
+});
+
+it("skips a FIFO with a warning", async () => {
+  const onWarning = vi.fn();
+  expect((await extract(rawTar([{ path: "p", type: "fifo" }]), scratch(), { onWarning })).skipped).toEqual([
+    { path: "p", reason: "special" },
+  ]);
+  expect(onWarning.mock.calls).toMatchObject([[{ code: "SKIPPED", path: "p" }]]);
+});
+
+it.skipIf(process.platform !== "linux" || !hasProgram("tar"))("keeps holes as holes", async () => {
+  const folder = scratch();
+  const fd = fs.openSync(`${folder}/holes`, "w");
+  fs.writeSync(fd, "middle", 30_000_000);
+  fs.ftruncateSync(fd, 60_000_000);
+  fs.closeSync(fd);
+  await extract(run("tar", ["-Sc", "holes"], { cwd: folder }), `${folder}/out`);
+  expect(fs.readFileSync(`${folder}/out/holes`).equals(fs.readFileSync(`${folder}/holes`))).toBe(true);
+  expect(fs.statSync(`${folder}/out/holes`).blocks).toBeLessThan(1000);
+});
+
+it.skipIf(process.getuid?.() !== 0)("sets owners only when asked", async () => {
+  const bytes = await archiveOf([{ path: "a", uid: 1234, gid: 5678 }], { format: "tar" });
+  for (const [preserveOwner, uid] of [
+    [false, 0],
+    [true, 1234],
+  ]) {
+    const out = scratch();
+    await extract(bytes, out, { preserveOwner });
+    expect(fs.statSync(`${out}/a`).uid).toBe(uid);
+  }
+});
+
+it("spools a 7z that comes from a pipe", async () => {
+  const [fromPipe, fromFile] = [scratch(), scratch()];
+  await extract(piped(fixture("7z/lzma2.7z")), fromPipe);
+  expect((await extract(fixturePath("7z/lzma2.7z"), fromFile)).files).toBeGreaterThan(0);
+  expect(treeOf(fromPipe)).toEqual(treeOf(fromFile));
+});
+
+describe("a numbered split", () => {
+  const bytes = rawZip([{ path: "a", data: noise(3000) }]);
+  const parts = {
+    "a.zip.001": bytes.subarray(0, 1000),
+    "a.zip.002": bytes.subarray(1000, 2000),
+    "a.zip.003": bytes.subarray(2000),
+  };
+
+  it("opens from any part", async () => {
+    const folder = plant(scratch(), parts);
+    for (const name of Object.keys(parts)) expect(await list(`${folder}/${name}`)).toMatchObject([{ size: 3000 }]);
+  });
+
+  it.each(Object.keys(parts))("names %s when it is missing", async (missing) => {
+    const folder = plant(scratch(), parts);
+    fs.rmSync(`${folder}/${missing}`);
+    for (const name of fs.readdirSync(folder)) {
+      await expect(extract(`${folder}/${name}`, scratch())).rejects.toMatchObject({
+        code: "MISSING_VOLUME",
+        message: expect.stringContaining(missing),
+      });
+    }
+  });
+
+  it("is not assumed of a name that merely ends in digits", async () => {
+    expect(await list(`${plant(scratch(), { "backup.2024": bytes })}/backup.2024`)).toHaveLength(1);
+  });
+});

@@ -1,0 +1,164 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { fileURLToPath } from "node:url";
+import { describe, expect, it, vi } from "vitest";
+import { fixture, fixturePath, noise, plant, rawTar, rawZip, scratch, treeOf } from "#testing";
+
+const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+const TREE = { "site/a.txt": "first", "site/b.log": "second", "site/link": "-> a.txt" };
+
+function holdall(args, { node = [], ...options } = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...node, CLI, ...args], options);
+  return { status, bytes: stdout, out: stdout.toString(), err: stderr.toString() };
+}
+
+it("creates, lists, tests, describes, prints and extracts", () => {
+  const cwd = plant(scratch(), TREE);
+  const run = (...args) => holdall(args, { cwd });
+  expect(run("create", "a.tar.zst", "site", "--exclude", "*.log", "--level", "1")).toMatchObject({
+    status: 0,
+    out: "",
+    err: "",
+  });
+  expect(run("list", "a.tar.zst").out).toMatch(
+    /^drwx.* site\/\n-rw.* 5 \d{4}-.* site\/a.txt\nl.* site\/link -> a.txt\n$/,
+  );
+  expect(JSON.parse(run("list", "--json", "a.tar.zst", "site/a.txt").out)).toMatchObject([
+    { path: "site/a.txt", type: "file", size: 5 },
+  ]);
+  expect(run("test", "a.tar.zst").out).toBe("a.tar.zst: OK, 3 entries, 5 B\n");
+  expect(JSON.parse(run("info", "--json", "a.tar.zst").out)).toMatchObject({
+    format: "tar",
+    codecs: ["zstd"],
+    entries: 3,
+  });
+  expect(run("cat", "a.tar.zst", "site/a.txt").out).toBe("first");
+  expect(run("extract", "a.tar.zst", "-o", "out", "--strip", "1").status).toBe(0);
+  expect(treeOf(`${cwd}/out`)).toEqual({ "a.txt": "first", link: "-> a.txt" });
+  expect(run("extract", "a.tar.zst", "-o", "out", "--strip", "1").err).toMatch(/use --overwrite .* --skip-existing/);
+  expect(run("extract", "a.tar.zst", "-o", "out", "--strip", "1", "--skip-existing").status).toBe(0);
+});
+
+it.each(["zip", "7z"])("pipes a %s from one command to another", (format) => {
+  const [cwd, out] = [plant(scratch(), TREE), scratch()];
+  const input = holdall(["create", "-", "site", "-C", cwd, "--format", format]).bytes;
+  expect(holdall(["extract", "-", "-o", out], { input })).toMatchObject({ status: 0, err: "" });
+  expect(treeOf(out)).toEqual(treeOf(cwd));
+});
+
+it("converts between formats and passwords", () => {
+  const cwd = plant(scratch(), TREE);
+  const run = (args, env) => holdall(args.split(" "), { cwd, env: { ...process.env, ...env } });
+  run("create a.zip site --password one");
+  expect(run("convert a.zip b.7z --password one --new-password two --set encryptHeader=true").status).toBe(0);
+  expect(run("list b.7z").err).toMatch(/--password or HOLDALL_PASSWORD/);
+  expect(run("cat b.7z site/a.txt", { HOLDALL_PASSWORD: "two" }).out).toBe("first");
+  expect(run("convert b.7z b.7z --password two --decrypt").status).toBe(0);
+  expect(run("cat b.7z site/b.log").out).toBe("second");
+});
+
+it.each([
+  [[]],
+  [["explode"]],
+  [["extract"]],
+  [["extract", "a", "--links", "some"]],
+  [["extract", "a", "--strip", "x"]],
+  [["list", "a", "--max-size", "lots"]],
+  [["extract", "a", "--overwrite", "--skip-existing"]],
+])("exits 2 for %j", (args) =>
+  expect(holdall(args)).toMatchObject({ status: 2, out: "", err: expect.stringMatching(/holdall/) }),
+);
+
+it.each([
+  [["list", "missing.zip"], /missing.zip: no such file or directory/],
+  [["list", CLI], /none of the registered formats/],
+  [["cat", fixturePath("gzip/named.gz"), "other"], /other: There is no such entry/],
+  [["extract", fixturePath("gzip/named.gz"), "*.none"], /Nothing in the archive matches/],
+  [["extract", fixturePath("gzip/named.gz"), "--max-size", "1K"], /raise --max-size/],
+  [["create", "a.unknown", "."], /use --format/],
+])("exits 1 with one line for %j", (args, message) => {
+  const { status, err } = holdall(args, { cwd: scratch() });
+  expect([status, err]).toEqual([1, expect.stringMatching(/^holdall: .*\n$/)]);
+  expect(err).toMatch(message);
+});
+
+it("names each bad entry and goes on", () => {
+  const input = rawZip(["one", "two", "three"].map((path) => ({ path, data: `${path} content` })));
+  for (const text of ["one content", "three content"]) input[input.indexOf(text)] ^= 1;
+  const file = `${plant(scratch(), { "a.zip": input })}/a.zip`;
+  expect(holdall(["test", file])).toMatchObject({
+    status: 1,
+    out: expect.stringContaining("2 of 3 entries failed"),
+    err: expect.stringMatching(/^holdall: one: .*\nholdall: three: .*\n$/),
+  });
+});
+
+it("escapes control characters in names, and keeps JSON valid", () => {
+  const path = "a\x1b[2J\n\x9b\u202e";
+  const input = rawTar([{ path }, { path: `${path}2`, type: "fifo" }]);
+  expect(holdall(["list", "-"], { input }).out).toContain("a\\x1b[2J\\x0a\\x9b\\u202e\n");
+  expect(JSON.parse(holdall(["list", "-", "--json"], { input }).out)[0].path).toBe(path);
+  expect(holdall(["extract", "-", "-o", scratch()], { input })).toMatchObject({
+    status: 0,
+    err: expect.stringContaining("warning: a\\x1b"),
+  });
+  expect(holdall(["extract", "-", "-o", scratch(), "--quiet"], { input }).err).toBe("");
+});
+
+it("loads a plugin from a file or an installed package", () => {
+  const source = `export const hello = { kind: "codec", id: "hello", detect: (head) => head[0] === 1 ? 32 : 0,
+    async *decode(input) { for await (const chunk of input) yield chunk.subarray(1); } };`;
+  const manifest = JSON.stringify({ exports: { import: "./index.mjs" } });
+  const cwd = plant(scratch(), {
+    "node_modules/plugin/index.mjs": source,
+    "node_modules/plugin/package.json": manifest,
+  });
+  for (const plugin of ["plugin", "./node_modules/plugin/index.mjs"]) {
+    expect(holdall(["cat", "-", "--plugin", plugin], { cwd, input: "\x01text" }).out).toBe("text");
+  }
+  expect(holdall(["--plugin", "plugin", "formats"], { cwd }).out).toMatch(/hello +read\n/);
+});
+
+it("loads only the providers that it uses", () => {
+  const hooks = `import fs from "node:fs"; export const load = (url, context, next) => (fs.writeSync(2, url + "\\n"), next(url, context));`;
+  const register = `import { register } from "node:module"; register("./hooks.mjs", import.meta.url);`;
+  const folder = plant(scratch(), { "hooks.mjs": hooks, "register.mjs": register });
+  const { err } = holdall(["list", "-"], {
+    input: rawTar([{ path: "a" }]),
+    node: ["--import", `${folder}/register.mjs`],
+  });
+  expect([...new Set(err.match(/(?<=packages\/)[^/]+/g))].sort()).toEqual(["core", "fs", "holdall", "tar"]);
+});
+
+describe.skipIf(process.platform === "win32")("as a process", () => {
+  it("cleans up on Ctrl-C", async () => {
+    const out = scratch();
+    const child = spawn(process.execPath, [CLI, "extract", "-", "-o", out]);
+    child.stdin.on("error", () => {}).write(rawTar([{ path: "big", data: noise(900_000) }]).subarray(0, 500_000));
+    await vi.waitFor(() => expect(fs.readdirSync(out)).toEqual(["big"]), { timeout: 30_000 });
+    child.kill("SIGINT");
+    expect((await once(child, "close"))[0]).toBe(130);
+    expect(fs.readdirSync(out)).toEqual([]);
+  });
+
+  it("stops quietly when its reader goes away", () => {
+    const file = `${plant(scratch(), { "a.tar": rawTar([{ path: "big", data: noise(3_000_000) }]) })}/a.tar`;
+    const script = `set -o pipefail; "$0" "$1" cat "$2" | head -c 10 >/dev/null`;
+    const { status, stderr } = spawnSync("bash", ["-c", script, process.execPath, CLI, file]);
+    expect([status, stderr.toString()]).toEqual([0, ""]);
+  });
+
+  it.skipIf(!fs.existsSync("/dev/full"))("reports a full disk", () => {
+    const { status, err } = holdall(["create", "/dev/full", "site", "--format", "zip"], {
+      cwd: plant(scratch(), TREE),
+    });
+    expect([status, err]).toEqual([1, "holdall: no space left on device\n"]);
+  });
+
+  it("ends by itself after using threads", () => {
+    expect(
+      holdall(["test", "-", "--threads", "4"], { input: fixture("bzip2/blocks.bz2"), timeout: 30_000 }).status,
+    ).toBe(0);
+  });
+});

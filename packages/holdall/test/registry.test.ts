@@ -1,0 +1,44 @@
+import fs from "node:fs";
+import { decompress, decompressStream, defineCodec, registry } from "holdall";
+import { expect, it } from "vitest";
+import { fixture, fixturePath, gather } from "#testing";
+
+it.each([...registry.formats, ...registry.codecs])(
+  "the stand-in for $id says what the real one does",
+  async (standIn) => {
+    const real = await standIn.load();
+    for (const key of ["kind", "id", "extensions", "methods", "indexed", "compresses", "encrypts", "entryTypes"]) {
+      expect(standIn[key]).toEqual(real[key]);
+    }
+    for (const key of ["detect", "search", "openReader", "openArchive", "openWriter", "decode", "encode"]) {
+      expect([key, typeof standIn[key]]).toEqual([key, typeof real[key]]);
+    }
+  },
+);
+
+it("has every provider of every package", async () => {
+  const { dependencies } = JSON.parse(fs.readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const names = Object.keys(dependencies).flatMap((name) => name.match(/^@holdall\/(.*)/)?.[1] ?? []);
+  const modules = await Promise.all(names.map((name) => import(`../../${name}/src/index.ts`)));
+  const exported = modules.flatMap(Object.values).flatMap((value) => (value?.kind ? value.id : []));
+  expect([...registry.formats, ...registry.codecs].map(({ id }) => id).sort()).toEqual(exported.sort());
+});
+
+it("lets a codec wrap a built-in one", async () => {
+  const builtIn = registry.codecs.find(({ id }) => id === "gzip");
+  let calls = 0;
+  const wrapper = defineCodec({ id: "gzip", decode: (input, context) => ++calls && builtIn.decode(input, context) });
+  expect(await decompress(fixture("gzip/named.gz"), { registry: registry.with(wrapper) })).toHaveLength(2292);
+  expect(calls).toBe(1);
+});
+
+it("tells a source from options in decompressStream", async () => {
+  const blob = new Blob([fixture("gzip/named.gz")]);
+  const streams = [
+    decompressStream(fixturePath("gzip/named.gz")),
+    decompressStream(blob),
+    blob.stream().pipeThrough(decompressStream()),
+    blob.stream().pipeThrough(decompressStream({ codec: "gzip" })),
+  ];
+  for (const stream of streams) expect(await gather(stream)).toHaveLength(2292);
+});

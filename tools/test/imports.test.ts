@@ -1,0 +1,74 @@
+// The import rules of docs/architecture.md.
+import fs from "node:fs";
+import { builtinModules } from "node:module";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import ts from "typescript";
+import { describe, expect, it } from "vitest";
+
+const PACKAGES = fileURLToPath(new URL("../../packages", import.meta.url));
+const SUPPORT = ["fs", "crypto", "conformance"];
+const FORMATS = ["tar", "zip", "7z", "rar", "cpio", "ar"];
+const names = fs.readdirSync(PACKAGES);
+
+function sourcesOf(name) {
+  const folder = path.join(PACKAGES, name, "src");
+  return fs
+    .readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith(".ts") && !file.startsWith("generated"))
+    .map((file) => {
+      const text = fs.readFileSync(path.join(folder, file), "utf8");
+      return { file, text, folder, imports: ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName) };
+    });
+}
+
+const packageOf = (specifier) => specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
+
+describe.each(names)("%s", (name) => {
+  const manifest = JSON.parse(fs.readFileSync(path.join(PACKAGES, name, "package.json"), "utf8"));
+  const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+  const ours = declared.flatMap((dependency) => dependency.match(/^@holdall\/(.*)/)?.[1] ?? []);
+  const sources = sourcesOf(name);
+
+  it("imports only its own files and what it declares", () => {
+    const strays = sources.flatMap(({ file, folder, imports }) =>
+      imports.filter((specifier) => {
+        if (specifier.startsWith("."))
+          return !path.join(folder, path.dirname(file), specifier).startsWith(path.dirname(folder) + path.sep);
+        if (specifier.startsWith("@holdall/manifest/")) return name !== "holdall";
+        return !specifier.startsWith("node:") && !declared.includes(packageOf(specifier));
+      }),
+    );
+    expect(strays).toEqual([]);
+  });
+
+  it("touches Node only where it may", () => {
+    const mayUseNode = (file) =>
+      name === "fs" ||
+      /^cli\/|\.worker\.ts$/.test(file) ||
+      (file.endsWith(".node.ts") && manifest.exports["."].import.node);
+    const usesNode = ({ text, imports }) =>
+      imports.some((specifier) => specifier.startsWith("node:") || builtinModules.includes(specifier)) ||
+      /\b(Buffer\.\w+\(|process\.\w)/.test(text);
+    expect(sources.filter((source) => usesNode(source) && !mayUseNode(source.file)).map(({ file }) => file)).toEqual(
+      [],
+    );
+  });
+
+  it("depends only on what its kind may", async () => {
+    if (name === "core") expect(declared).toEqual([]);
+    else if (name === "holdall")
+      expect(ours.sort()).toEqual(names.filter((other) => !["holdall", "conformance"].includes(other)).sort());
+    else {
+      expect(Object.keys(manifest.peerDependencies ?? {})).toEqual(
+        name === "crypto" && !ours.length ? [] : ["@holdall/core"],
+      );
+      const exportsOf = async (one) => Object.values(await import(`../../packages/${one}/src/index.ts`));
+      const brought = (await exportsOf(name)).flatMap((provider) => provider.defaults ?? []);
+      for (const other of ours.filter((one) => one !== "core" && !(one === "crypto" && !SUPPORT.includes(name)))) {
+        expect([...SUPPORT, ...FORMATS]).not.toContain(other);
+        expect((await exportsOf(other)).some((codec) => brought.includes(codec))).toBe(true);
+      }
+    }
+  });
+});
