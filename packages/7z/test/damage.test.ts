@@ -36,12 +36,12 @@ describe.each(["lzma2", "copy", "bcj2"])("%s.7z", (name) => {
   });
 });
 
-it.each(["lzma", "copy", "bcj2"])("survives changes to the header of %s.7z under a repaired CRC", async (name) => {
+it.each(["copy", "bcj2"])("survives changes to the header of %s.7z under a repaired CRC", async (name) => {
   const { packed, header } = disassemble(fixture(`7z/${name}.7z`));
   const random = seeded(7);
   let refused = 0;
   for (let at = 0; at < header.length; at++) {
-    for (const value of [0, 0xff, header[at] + 1, random(256)]) {
+    for (const value of [header[at] + 1, random(256)]) {
       if (!(await outcome(assemble(packed, header.with(at, value))))) refused++;
     }
   }

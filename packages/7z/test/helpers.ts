@@ -8,9 +8,10 @@ import { deflate } from "@holdall/deflate";
 import { deflate64 } from "@holdall/deflate64";
 import { lzma2 } from "@holdall/lzma";
 import { ppmd } from "@holdall/ppmd";
+import { zstd } from "@holdall/zstd";
 import { run, scratch, sevenZipProgram } from "#testing";
 
-export const registry = createRegistry(sevenZip, bzip2, deflate, deflate64, ppmd);
+export const registry = createRegistry(sevenZip, bzip2, deflate, deflate64, ppmd, zstd);
 
 export const latin1 = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1");
 

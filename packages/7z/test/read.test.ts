@@ -43,8 +43,8 @@ describe("methods", () => {
     const coder = [0x24, 0x04, 0xf7, 0x11, 0x01, 5, 1, 5, 3, 0, 0];
     const block = oneBlock(frame.length * 2, coder, 10, crcOf(utf8("hellohello")));
     const archive = assemble(concat([frame, frame]), [1, 4, ...block, 0, 5, 1, ...names("a"), 0, 0]);
-    const { zstd } = await import("@holdall/zstd");
-    expect(await contentsOf(archive, { registry: registry.with(zstd) })).toEqual({ a: "hellohello" });
+
+    expect(await contentsOf(archive)).toEqual({ a: "hellohello" });
   });
 
   it("lists without the codec, and names its package on reading", async () => {
