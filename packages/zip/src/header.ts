@@ -126,8 +126,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   #unicode(id: number, raw: Uint8Array): Uint8Array | false | undefined {
     const bytes = this.#bytes;
     let at = this.#find(id, 6);
-    // The flag comes first, unless what it vouches for is no text.
-    if (!at || (this.flags & UTF8_NAME && !raw.includes(0))) return undefined;
+    if (!at) return undefined;
     const crc = crc32(raw);
     while (at) {
       const end = at + u16(bytes, at - 2);
