@@ -42,10 +42,10 @@ const DICTIONARY_MIB = [0.25, 1, 2, 4, 4, 8, 8, 16, 32, 64];
 const SEVEN_ZIP_DICTIONARY_MIB = [0.25, 0.25, 1, 4, 16, 32, 64, 64, 128, 128];
 
 const EFFORTS: readonly (readonly [optimal: boolean, depth: number, niceLength: number, nearMib: number])[] = [
-  [false, 2, 32, 0.25],
+  [false, 4, 32, 0.25],
   [false, 6, 64, 1],
-  [false, 16, 128, 2],
-  [false, 40, 273, 4],
+  [false, 12, 128, 2],
+  [false, 24, 273, 4],
   [true, 12, 24, 2],
   [true, 24, 40, 4],
   [true, 32, 64, 8],

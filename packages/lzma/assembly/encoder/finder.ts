@@ -1,8 +1,9 @@
 // Lists the matches at a position, from the short tables, a chain or a tree, and the far search. Positions must be
 // given in order.
 import { MAX_MATCH } from "../model";
+import { CHAIN_BATCH, chainedUpTo, extendChains, previousInChain, restartChains } from "./chains";
 import { farHint } from "./far-matches";
-import { clearTables, createTables, exchange, headSlot, linkMask, links, pairSlot, reach, tripleSlot } from "./tables";
+import { clearTables, createTables, exchange, pairSlot, reach, tripleSlot } from "./tables";
 import { BATCH_SIZE, configureTrees, enterUpTo, foundAt, foundEnd, restartTrees } from "./trees";
 import { bias, commonLength, cursor, windowEnd } from "./window";
 
@@ -24,13 +25,14 @@ export function configureFinder(trees: bool, depth: u32, nice: u32): void {
 }
 
 export function createFinder(size: u32): bool {
-  return usesTrees ? createTables(size, 8, BATCH_SIZE) : createTables(size, 4, 0);
+  return usesTrees ? createTables(size, 8, BATCH_SIZE) : createTables(size, 4, CHAIN_BATCH);
 }
 
 /** Forgets every position, and goes on from the cursor. */
 export function clearFinder(): void {
   clearTables();
   restartTrees(cursor);
+  restartChains(cursor);
 }
 
 function record(list: usize, length: u32, gap: u32): usize {
@@ -48,22 +50,16 @@ function tryGap(at: usize, gap: u32, limit: u32, list: usize): usize {
   return length > longestIn(list) ? record(list, length, gap) : list;
 }
 
-/** Puts `position` at the head of its chain, and gives the old head. */
-function enterInChain(word: u32, position: u32): u32 {
-  const head = exchange(headSlot(word), position);
-  store<u32>(links + ((position & linkMask) << 2), head);
-  return head;
-}
-
 function searchChain(at: usize, limit: u32, start: usize): usize {
   const now = u32(at) + bias;
   let list = start;
   let best = longestIn(list);
-  let candidate = inline.always(enterInChain(load<u32>(at), now));
+  if (now >= chainedUpTo) extendChains(at);
+  let candidate = previousInChain(now);
   for (let depth = maxDepth; depth && best < limit && now - candidate <= reach; depth--) {
     const gap = now - candidate;
     const probe = at + max<u32>(best, 3) - 3;
-    candidate = load<u32>(links + ((candidate & linkMask) << 2));
+    candidate = previousInChain(candidate);
     if (load<u32>(probe) !== load<u32>(probe - gap)) continue;
     const length = inline.always(commonLength(at, at - gap, 0, limit));
     if (length > best) {
@@ -116,7 +112,8 @@ export function skipMatches(from: usize, to: usize): void {
     const word = load<u32>(at);
     store<u32>(pairSlot(word), now);
     store<u32>(tripleSlot(word), now);
-    if (!usesTrees) inline.always(enterInChain(word, now));
   }
-  if (usesTrees && from < end) enterUpTo(end - 1);
+  if (from >= end) return;
+  if (usesTrees) enterUpTo(end - 1);
+  else extendChains(end - 1);
 }

@@ -22,7 +22,8 @@ export function createTables(size: u32, linkSize: u32, lead: u32): bool {
   linkMask = (1 << bits) - 1;
   reach = min(size, linkMask - lead);
   tripleShift = 32 - min<u32>(bits, 16);
-  headShift = 32 - min(bits, max<u32>(16, bits - 2));
+  // Strangers that share a hash cost a chain more than they cost a tree.
+  headShift = 32 - min(bits, max<u32>(16, bits - (linkSize >> 2)));
   triples = allocate(4 << (32 - tripleShift));
   heads = allocate(4 << (32 - headShift));
   links = allocate(linkSize << bits);
