@@ -149,8 +149,9 @@ export function advance20(stop: usize): i32 {
   return MORE;
 }
 
-/** The codes with which the next file of a solid archive starts may follow this file's last byte. */
+/** The codes with which the next file of a solid archive starts may follow this file's last byte, or be all of it. */
 export function finish20(): void {
+  if (!hasCodes && bitsLeft() >= 16) hasCodes = readCodes();
   if (hasCodes && bitsLeft() > 32 && readMainSymbol() === (channels ? END_OF_AUDIO : END_OF_BLOCK)) {
     hasCodes = readCodes();
   }

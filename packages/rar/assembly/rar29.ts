@@ -32,7 +32,7 @@ import {
 } from "./matches";
 import { readPpmdByte, readPpmdHeader, readPpmdSymbols, resetModel } from "./ppmd-block";
 import { BAD_CODE, BAD_DATA, END_OF_BLOCK, START_OF_FILTER } from "./status";
-import { copyMatch, setWindowCursor, windowBase, windowCursor } from "./window";
+import { setWindowCursor, windowBase, windowCursor, writeMatch } from "./window";
 
 const END: u32 = 256;
 const FILTER: u32 = 257;
@@ -92,7 +92,16 @@ function readSymbols(stop: usize): i32 {
     symbol = entry >> 4;
     if (symbol < 256) {
       store<u8>(out++, symbol);
-      continue;
+      if (at >= limit) break;
+      // The bits in hand are enough for a second symbol, and for a match's length.
+      bits <<= u64(entry & 15);
+      entry = inline.always(lookUp(MAIN_CODE, WIDE, bits));
+      at += entry & 15;
+      symbol = entry >> 4;
+      if (symbol < 256) {
+        store<u8>(out++, symbol);
+        continue;
+      }
     }
     bits <<= u64(entry & 15);
     let distance: u32 = 0;
@@ -140,7 +149,7 @@ function readSymbols(stop: usize): i32 {
       at += (entry & 15) + lengthBits(symbol);
     } else if (symbol === SAME_MATCH) distance = recentDistance(0);
     else break;
-    inline.always(copyMatch(start, out, distance, length));
+    inline.always(writeMatch(start, out, distance, length));
     out += length;
   }
   setWindowCursor(out);

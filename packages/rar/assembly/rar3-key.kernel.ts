@@ -1,4 +1,4 @@
-// RAR 3's key derivation: one SHA-1 over 2^18 rounds of password, salt and round number. It has a SHA-1 of its own
+// RAR 3's key for a long password: one SHA-1 over 2^18 rounds of password, salt and round number. It has a SHA-1 of its own
 // because RAR's overwrites long input as it goes. The input is password and salt; the output is key and IV.
 import {
   DONE,

@@ -27,7 +27,7 @@ import {
   setLastLength,
 } from "./matches";
 import { BAD_CODE, BAD_DATA, BAD_FILTER, ENDS_EARLY } from "./status";
-import { copyMatch, setWindowCursor, windowBase, windowCursor } from "./window";
+import { setWindowCursor, windowBase, windowCursor, writeMatch } from "./window";
 
 const FILTER: u32 = 256;
 const SAME_MATCH: u32 = 257;
@@ -99,7 +99,16 @@ function readSymbols(stop: usize): i32 {
     symbol = entry >> 4;
     if (symbol < 256) {
       store<u8>(out++, symbol);
-      continue;
+      if (at >= limit) break;
+      // The bits in hand are enough for a second symbol, and for a match's length.
+      bits <<= u64(entry & 15);
+      entry = inline.always(lookUp(MAIN_CODE, WIDE, bits));
+      at += entry & 15;
+      symbol = entry >> 4;
+      if (symbol < 256) {
+        store<u8>(out++, symbol);
+        continue;
+      }
     }
     bits <<= u64(entry & 15);
     let distance: u32 = 0;
@@ -141,7 +150,7 @@ function readSymbols(stop: usize): i32 {
       at += (entry & 15) + lengthBits(symbol);
     } else if (symbol === SAME_MATCH) distance = recentDistance(0);
     else break;
-    inline.always(copyMatch(start, out, distance, length));
+    inline.always(writeMatch(start, out, distance, length));
     out += length;
   }
   const from = bitPosition();

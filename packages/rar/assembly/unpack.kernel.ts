@@ -26,7 +26,8 @@ export { hasMetFullCode } from "./huffman";
 const STEP_OUTPUT: u32 = 256 * 1024;
 /** A step also ends after this many headers, filters or runs of PPMd symbols, which take time and make little. */
 const STEP_ACTIONS: u32 = 64;
-const LONGEST_MATCH: u32 = 4100;
+/** A step may pass its goal by a literal and the longest match. */
+const OVERSHOOT: u32 = 4101;
 /** The largest dictionary before RAR 5. It is always used, as some archivers understate theirs. */
 const OLD_DICTIONARY: u32 = 4 << 20;
 const MIN_DICTIONARY: u32 = 1 << 20;
@@ -36,12 +37,18 @@ let version: u32 = 0;
 let fileSize: u64 = 0;
 let statedDictionary: u64 = 0;
 let maxDictionary: u64 = 0;
+let endedBadly = false;
+
+/** Whether what followed the file's last byte was not a proper end. */
+export function hasEndedBadly(): bool {
+  return endedBadly;
+}
 
 /** An infinite `size` decodes up to the data's own end. */
 export function start(algorithm: u32, size: f64, dictionary: f64, limit: f64): i32 {
   const isOld = algorithm < 50;
   if (!reset(INPUT_CAPACITY)) return OUT_OF_MEMORY;
-  if (!openFilters(isOld ? 256 << 10 : 4 << 20, STEP_OUTPUT + LONGEST_MATCH)) return OUT_OF_MEMORY;
+  if (!openFilters(isOld ? 256 << 10 : 4 << 20, STEP_OUTPUT + OVERSHOOT)) return OUT_OF_MEMORY;
   if (!openWindow(isOld ? OLD_DICTIONARY : MIN_DICTIONARY)) return OUT_OF_MEMORY;
   if (isOld) openModel(u64(limit));
   version = 0;
@@ -56,6 +63,7 @@ export function resume(algorithm: u32, size: f64, dictionary: f64, limit: f64): 
   fileSize = u64(min(size, 2 ** 62));
   statedDictionary = u64(dictionary);
   maxDictionary = u64(limit);
+  endedBadly = false;
   openBits();
   clearFilters();
   beginFile(version < 50 ? OLD_DICTIONARY : max<u64>(statedDictionary, MIN_DICTIONARY));
@@ -94,7 +102,8 @@ export function step(): i32 {
   if (min<u64>(windowUsed(), statedDictionary) > maxDictionary) return DICTIONARY_LIMIT;
   const after = filePosition();
   // Once a file is whole, its checksum is the judge.
-  if (status < 0 ? after >= fileSize : version >= 29 && after > fileSize) status = DONE;
+  endedBadly = status < 0 ? after >= fileSize : version >= 29 && after > fileSize;
+  if (endedBadly) status = DONE;
   reportBits();
   if (status >= 0) deliver(from, u32(min(after, fileSize) - before), status === DONE);
   return status;

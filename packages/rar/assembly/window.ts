@@ -1,6 +1,7 @@
 // The dictionary: a ring that is written in laps. A lap ends with the first symbol past the ring's size, so that
 // no write is ever split, and only a match that reaches back into the previous lap needs care.
 import { allocate, OUT_OF_MEMORY, resizeLast } from "../../core/assembly/kernel";
+import { copyMatch, prepareMatches } from "../../core/assembly/match";
 
 /** Room past the ring for the longest match and the bytes that a wide copy spills. */
 const SPILL: u32 = 4096 + 256;
@@ -18,6 +19,7 @@ let fileOrigin: i64 = 0;
 
 /** Starts an empty window. It can grow past `reserved` only while it is the latest allocation. */
 export function openWindow(reserved: u32): bool {
+  prepareMatches();
   capacity = reserved + GUARD;
   base = allocate(capacity + SPILL);
   cursor = base;
@@ -70,40 +72,21 @@ export function filePosition(): u64 {
   return u64(fileOrigin + i64(cursor));
 }
 
-function copyAwkwardMatch(to: usize, distance: u32, length: u32): void {
-  const end = to + length;
-  const inLap = u32(to - base);
-  if (distance > inLap || !distance) {
-    // What lies before the start of the data counts as zeros.
-    if (!distance || !previousLap || distance > previousLap - GUARD) {
-      memory.fill(to, 0, length);
-      return;
-    }
-    const old = min(length, distance - inLap);
-    memory.copy(to, base + previousLap - (distance - inLap), old);
-    to += old;
-  }
-  if (distance === 1) {
-    const run = v128.load8_splat(to - 1);
-    for (; to < end; to += 16) v128.store(to, run);
+function copyFromPreviousLap(to: usize, distance: u32, length: u32): void {
+  // What lies before the start of the data counts as zeros.
+  if (!distance || !previousLap || distance > previousLap - GUARD) {
+    memory.fill(to, 0, length);
     return;
   }
-  // A short period is written bytewise until a multiple of it is wide enough to copy from.
-  let stride = distance;
-  while (stride < 16) stride <<= 1;
-  for (const stop = min(end, to + stride - distance); to < stop; to++) store<u8>(to, load<u8>(to - distance));
-  for (; to < end; to += 16) v128.store(to, v128.load(to - stride));
+  const beforeLap = distance - u32(to - base);
+  memory.copy(to, base + previousLap - beforeLap, min(length, beforeLap));
+  if (length > beforeLap) copyMatch(to + beforeLap, distance, length - beforeLap);
 }
 
 /** `start` is `windowBase()`, which a hot loop keeps in a local. */
-export function copyMatch(start: usize, to: usize, distance: u32, length: u32): void {
-  if (distance >= 16 && distance <= u32(to - start)) {
-    const end = to + length;
-    do {
-      v128.store(to, v128.load(to - distance));
-      to += 16;
-    } while (to < end);
-  } else copyAwkwardMatch(to, distance, length);
+export function writeMatch(start: usize, to: usize, distance: u32, length: u32): void {
+  if (distance - 1 < u32(to - start)) inline.always(copyMatch(to, distance, length));
+  else copyFromPreviousLap(to, distance, length);
 }
 
 export function putByte(byte: u32): void {
@@ -111,6 +94,6 @@ export function putByte(byte: u32): void {
 }
 
 export function putMatch(distance: u32, length: u32): void {
-  inline.always(copyMatch(base, cursor, distance, length));
+  inline.always(writeMatch(base, cursor, distance, length));
   cursor += length;
 }

@@ -1,5 +1,5 @@
 import type { FormatArchive, FormatEntry, RandomAccessSource, ReadContext } from "@holdall/core";
-import { ByteReader, checkLimit, joinSources, sliceSource } from "@holdall/core/kit";
+import { ByteReader, breathe, checkLimit, joinSources, sliceSource } from "@holdall/core/kit";
 import type { FileHeader } from "./container/types";
 import { Walker } from "./container/walker";
 import { isCompressed, unpackAlone } from "./content/unpacker";
@@ -54,6 +54,7 @@ export async function openArchive(source: RandomAccessSource, context: ReadConte
   const entries: FormatEntry[] = [];
   for (const member of members) {
     if (member.header.isOldVersion) continue;
+    if (entries.length % 1024 === 1023) await breathe();
     const block = runs.get(member);
     block?.list(entries.length, member);
     const ways = block

@@ -31,7 +31,7 @@ export class Backlog {
     // Listing must not ask for a password.
     if (isFull && !header.encryption && !this.#skipped.some((file) => file.member.header.encryption)) {
       await this.decode();
-      await this.#unpacker.open(member, packed, false);
+      await this.#unpacker.open(member, packed);
       await this.#unpacker.finish();
       return;
     }
@@ -47,7 +47,7 @@ export class Backlog {
     if (!spool) return;
     while (this.#decoded < this.#skipped.length) {
       const { member, start, end } = this.#skipped[this.#decoded];
-      await this.#unpacker.open(member, ByteReader.over(spool, start, end), false);
+      await this.#unpacker.open(member, ByteReader.over(spool, start, end));
       this.#decoded++;
       await this.#unpacker.finish();
     }

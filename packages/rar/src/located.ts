@@ -27,5 +27,5 @@ export function packedDataOf(member: LocatedMember, context: ReadContext): ByteR
   async function* joined(): Chunks {
     for (const extent of member.extents) yield* partData(extent.header, read(extent), () => extent.volume);
   }
-  return new ByteReader(member.header.isSplitAfter ? joined() : read(member.extents[0]), packedSizeOf(member));
+  return new ByteReader(member.header.isSplitAfter ? joined() : read(member.extents[0]));
 }

@@ -52,7 +52,7 @@ class RarReader implements FormatReader {
 
   async *#body(current: Current): Chunks {
     if (current.isInRun) await this.#backlog.decode();
-    const content = await this.#unpacker.open(current, this.#packed(current), !current.isInRun);
+    const content = await this.#unpacker.open(current, this.#packed(current));
     current.isOpen = true;
     yield* content;
   }

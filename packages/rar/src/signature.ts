@@ -5,7 +5,9 @@ export type Generation = 4 | 5;
 
 export const SIGNATURE_LENGTH = { 4: 7, 5: 8 } as const;
 /** How far into a self-extractor its archive may start. */
-export const MAX_STUB_SIZE: number = 4 * 1024 * 1024;
+const MAX_STUB_SIZE = 4 * 1024 * 1024;
+/** Each false signature costs a CRC, and no real stub has many. */
+const MAX_MISSES = 1000;
 
 export function generationAt(bytes: Uint8Array, at = 0): Generation | undefined {
   if (!matches(bytes, "Rar!\x1a\x07", at)) return undefined;
@@ -31,9 +33,11 @@ function startsWithMainHeader(bytes: Uint8Array, generation: Generation): boolea
 
 /** Where an archive starts in `bytes`, or -1. Stubs hold the signature too, so the first header's CRC must match. */
 export function findArchive(bytes: Uint8Array): number {
-  for (let at = bytes.indexOf(0x52); at >= 0; at = bytes.indexOf(0x52, at + 1)) {
+  for (let at = bytes.indexOf(0x52), misses = 0; at >= 0 && misses < MAX_MISSES; at = bytes.indexOf(0x52, at + 1)) {
     const generation = generationAt(bytes, at);
-    if (generation && startsWithMainHeader(bytes.subarray(at + SIGNATURE_LENGTH[generation]), generation)) return at;
+    if (!generation) continue;
+    if (startsWithMainHeader(bytes.subarray(at + SIGNATURE_LENGTH[generation]), generation)) return at;
+    misses++;
   }
   return -1;
 }

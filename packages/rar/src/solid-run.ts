@@ -77,7 +77,7 @@ export class SolidRun implements SolidBlock {
       await progress.packed?.close();
       const member = this.#members[progress.next];
       progress.packed = packedDataOf(member, this.#context);
-      const content = await progress.unpacker.open(member, progress.packed, false);
+      const content = await progress.unpacker.open(member, progress.packed);
       if (progress.next++ === place) return content;
     }
   }

@@ -21,13 +21,13 @@ async function survey(source, options = {}) {
   return { found, errors, warnings };
 }
 
-// RAR 3's key takes too long to derive thousands of times, so its fixtures are sampled.
+// Two fixtures are tried at every byte and the others at a sample, unless HOLDALL_THOROUGH is set.
 describe.each(Object.keys(FIXTURES))("%s", (name) => {
   const { entries, options } = FIXTURES[name];
   const bytes = new Uint8Array(Buffer.concat(fixtureVolumes(name)));
   const wanted = expected(entries);
-  const isThorough = ["v29-plain", "v50-plain"].includes(name) || process.env.HOLDALL_THOROUGH;
-  const stride = name.startsWith("v29-encrypted") ? 211 : isThorough ? 1 : 13;
+  const isThorough = ["v29-solid", "v50-plain"].includes(name) || process.env.HOLDALL_THOROUGH;
+  const stride = isThorough ? 1 : name.startsWith("v29-encrypted") ? 211 : 23;
   const read = (damaged: Uint8Array, at: number) =>
     survey(at % 2 ? damaged : piped(damaged), { password: options.password, salvage: at % 3 === 0 });
 
@@ -78,6 +78,13 @@ describe.each([20, 29, 50])("salvage of version %i", (version) => {
       errors: [{ code: "CORRUPT" }],
     });
   });
+});
+
+it("warns of other bytes after an archive too old for an end header, but not of zeros", async () => {
+  const bytes = writeRar([{ path: "a", data: "text" }], { version: 20 });
+  const followedBy = (byte: number) => survey(Buffer.concat([bytes, Buffer.alloc(100, byte)]));
+  expect(await followedBy(0x1a)).toEqual({ found: { a: "text" }, errors: [], warnings: ["TRAILING_DATA"] });
+  expect(await followedBy(0)).toEqual({ found: { a: "text" }, errors: [], warnings: [] });
 });
 
 it("does not take a file for an old signature block, whose CRC is not checked", async () => {

@@ -94,6 +94,12 @@ it.each([
   expect(await contents(archive, { password })).toEqual(expected(entries));
 });
 
+it("is not fooled by an empty file at the start of a solid run", async () => {
+  const files = [{ path: "empty", data: "" }, ...entries];
+  const archive = writeRar(files, { version: 29, solid: true, password: "secret" });
+  expect(await contents(archive, { password: answers("wrong", "worse", "secret") })).toEqual(expected(files));
+});
+
 it("tries a RAR 2 password in code pages", async () => {
   const archive = writeRar(entries, { version: 20, password: "gr\x81n" });
   expect(await contents(archive, { password: "grün" })).toEqual(expected(entries));

@@ -32,12 +32,23 @@ function isIntact(header: Uint8Array): boolean {
   return type === FILE && coveredTo(lengthBeforeComment(header));
 }
 
-/** Three old kinds of header were written with a wrong CRC. One that would be right for a file is a damaged file's. */
+/** Whether all that is wrong with a header is its type, which was a file's. */
+function wasFile(header: Uint8Array): boolean {
+  return isIntact(Uint8Array.from(header).fill(FILE, 2, 3));
+}
+
+/** Three old kinds of header were written with a wrong CRC. */
 function isExcused(header: Uint8Array): boolean {
   const type = header[2];
   if (header.length < SHORTEST_HEADER) return false;
   if (type !== AUTHENTICITY && type !== OLD_SERVICE && type !== SIGNATURE) return false;
-  return !isIntact(Uint8Array.from(header).fill(FILE, 2, 3));
+  return !wasFile(header);
+}
+
+/** Whether what comes next is no header at all, rather than a damaged or cut one. */
+export async function isForeign(input: ByteInput): Promise<boolean> {
+  const start = await input.peek(SHORTEST_HEADER);
+  return (start[2] < MAIN || start[2] > END) && !wasFile(await input.peek(u16At(start, 5)));
 }
 
 /** An encrypted header has a salt before it, and is padded to whole blocks. */
@@ -108,6 +119,7 @@ export class Rar4Blocks implements BlockReader {
         isVolume: (flags & IS_VOLUME) !== 0,
         isSolid: (flags & IS_SOLID) !== 0,
         hasPartNames: (flags & HAS_PART_NAMES) !== 0,
+        promisesEnd: (flags & (HAS_PART_NAMES | ENCRYPTS_HEADERS | IS_FIRST)) !== 0,
         volumeIndex: flags & IS_FIRST ? 0 : undefined,
         inlineComment: flags & HAS_COMMENT ? parseInlineComment(header.subarray(MAIN_HEADER_LENGTH)) : undefined,
       };

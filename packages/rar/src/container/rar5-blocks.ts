@@ -55,7 +55,7 @@ export class Rar5Blocks implements BlockReader {
   async #peekPlain(): Promise<Uint8Array | undefined> {
     let start = await this.#peekExactly(SHORTEST_HEADER);
     // Its size may be padded to more than the usual three bytes.
-    if (start[4] & start[5] & start[6] & 128) start = await this.#peekExactly(14);
+    if (start[4] & start[5] & start[6] & 128) start = await this.#input.peek(14);
     const header = await this.#peekExactly(this.#checked(lengthAt(start, 0)));
     return isIntact(header) ? header : undefined;
   }
@@ -94,6 +94,7 @@ export class Rar5Blocks implements BlockReader {
         isVolume: (archiveFlags & IS_VOLUME) !== 0,
         isSolid: (archiveFlags & IS_SOLID) !== 0,
         hasPartNames: true,
+        promisesEnd: true,
         volumeIndex: archiveFlags & HAS_VOLUME_NUMBER ? fields.vint() : 0,
       };
       return { kind: "main", dataSize, main };

@@ -74,6 +74,8 @@ export interface MainHeader {
   readonly isSolid: boolean;
   /** Volumes are named `.part1.rar`, `.part2.rar`, not `.rar`, `.r00`. */
   readonly hasPartNames: boolean;
+  /** It has a feature from RAR 3 or later, whose archives close with an end header. */
+  readonly promisesEnd: boolean;
   /** From 0. Before RAR 5 it is stated only for the first volume, and not always then. */
   readonly volumeIndex: number | undefined;
   readonly inlineComment?: InlineComment | undefined;

@@ -2,7 +2,7 @@ import { type ByteInput, HoldallError, type RandomAccessSource, type ReadContext
 import { ByteReader, breathe, corrupt, hasCode, isAllZero, truncated } from "@holdall/core/kit";
 import type { Keyring } from "../encryption/keyring";
 import { findArchive, type Generation, generationAt, SIGNATURE_LENGTH, searchForArchive } from "../signature";
-import { Rar4Blocks } from "./rar4-blocks";
+import { isForeign, Rar4Blocks } from "./rar4-blocks";
 import { Rar5Blocks } from "./rar5-blocks";
 import { type Block, type BlockReader, LONGEST_SOUGHT_HEADER, type MainHeader } from "./types";
 import { indexInName, openVolume, volumeNames } from "./volume-names";
@@ -35,6 +35,8 @@ export class VolumeSet {
   #dataEnd = 0;
   #isIndexKnown = true;
   #expectsEnd = false;
+  /** It has a file from before RAR 3. */
+  #isOld = false;
   #hasEnded = false;
   #failure: { error: unknown } | undefined;
 
@@ -112,14 +114,14 @@ export class VolumeSet {
     if (block.kind !== "main") throw corrupt("The RAR archive does not start with its main header");
     this.#volume = { generation, blocks, main: block.main };
     this.#dataEnd = input.position + block.dataSize;
-    this.#expectsEnd = false;
+    this.#expectsEnd = block.main.promisesEnd;
   }
 
   /** Salvage can do without the main header. The search for the next header then passes over it. */
   #guessMain(error: unknown): Block {
     if (!hasCode(error, "CORRUPT")) throw error;
     this.report(error);
-    const earlier = this.index ? this.main : { isVolume: false, isSolid: true, hasPartNames: true };
+    const earlier = this.index ? this.main : { isVolume: false, isSolid: true, hasPartNames: true, promisesEnd: false };
     return { kind: "main", dataSize: 0, main: { ...earlier, volumeIndex: this.index } };
   }
 
@@ -187,11 +189,19 @@ export class VolumeSet {
     try {
       return await blocks.next();
     } catch (error) {
-      if (!this.#context.salvage || !hasCode(error, "CORRUPT", "TRUNCATED")) throw error;
-      if (input.position === start && head.length) await input.skip(1);
-      if (!(await this.#scan((bytes) => bytes.findIndex((_, at) => blocks.recognises(bytes, at))))) throw error;
-      this.report(corrupt(`The RAR header at byte ${start} is damaged, and any entry there is lost`));
-      return { kind: "other", dataSize: 0 };
+      if (!hasCode(error, "CORRUPT", "TRUNCATED")) throw error;
+      const hasStayed = input.position === start;
+      // Archives from before the end header were often padded, or signed, by other programs.
+      const mayBeTail = this.#isOld && !this.#expectsEnd && hasStayed && (await isForeign(input));
+      if (!this.#context.salvage && !mayBeTail) throw error;
+      if (hasStayed && head.length) await input.skip(1);
+      if (await this.#scan((bytes) => bytes.findIndex((_, at) => blocks.recognises(bytes, at)))) {
+        this.report(corrupt(`The RAR header at byte ${start} is damaged, and any entry there is lost`));
+        return { kind: "other", dataSize: 0 };
+      }
+      if (!mayBeTail) throw error;
+      this.#context.warn("TRAILING_DATA", `The bytes from ${start} on are not part of the RAR archive`);
+      return undefined;
     }
   }
 
@@ -221,7 +231,10 @@ export class VolumeSet {
       this.#context.signal?.throwIfAborted();
       const block = await this.#readBlock();
       this.#dataEnd = this.input.position + (block?.dataSize ?? 0);
-      if (block?.kind === "file") this.#expectsEnd ||= block.file.algorithm >= 29;
+      if (block && "file" in block) {
+        this.#expectsEnd ||= block.file.algorithm >= 29;
+        this.#isOld ||= block.file.algorithm < 29;
+      }
       if (block && block.kind !== "end") return block;
 
       if (this.main.isVolume) this.#checkIndex(block?.volumeIndex);

@@ -48,7 +48,7 @@ export class CommentReader {
     return this.#decode(comment.size ?? 0, "legacy", async () => {
       const decoder = new Decoder(this.#context);
       try {
-        const bytes = await collect(await decoder.decode(comment, new ByteReader(comment.packed), true));
+        const bytes = await collect(await decoder.decode(comment, new ByteReader(comment.packed)));
         if ((crc32(bytes) & 0xffff) !== comment.crc16) throw checksumMismatch("Its CRC");
         return bytes;
       } finally {

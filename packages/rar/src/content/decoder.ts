@@ -7,8 +7,6 @@ import wasm from "../generated/unpack.kernel";
 export const ENDS_EARLY = "The RAR data ends before the entry's stated size";
 
 const ALGORITHMS = [15, 20, 29, 50, 70];
-/** From this size on, a worker saves more than it takes to start one. */
-const OFFLOAD_SIZE = 16 * 1024 * 1024;
 
 const kernel = /* @__PURE__ */ defineKernel({
   name: "RAR",
@@ -50,11 +48,19 @@ export class Decoder {
 
   /** Whether the data has held a structure that noise, such as a wrong key gives, all but never has. */
   get hasMadeSense(): boolean {
-    return Boolean((this.#instance?.exports.hasMetFullCode as (() => number) | undefined)?.());
+    return this.#ask("hasMetFullCode");
   }
 
-  /** With `isAlone`, no later file needs this one's dictionary. */
-  async decode(packing: Packing, input: ByteInput, isAlone: boolean): Promise<Chunks> {
+  /** Whether the data went on, or made no sense, after the file's last byte. */
+  get hasEndedBadly(): boolean {
+    return this.#ask("hasEndedBadly");
+  }
+
+  #ask(question: string): boolean {
+    return Boolean((this.#instance?.exports[question] as (() => number) | undefined)?.());
+  }
+
+  async decode(packing: Packing, input: ByteInput): Promise<Chunks> {
     const { level, algorithm, size = Infinity, dictionarySize } = packing;
     if (!level) return readStored(input, packing.size);
     if (!ALGORITHMS.includes(algorithm)) {
@@ -63,10 +69,6 @@ export class Decoder {
     const args = [algorithm, size, dictionarySize, Math.min(this.#context.limits.maxDictionarySize, 2 ** 53)];
     const isModern = algorithm >= 50;
     const entry = packing.isSolid && this.#isModern === isModern ? "resume" : "start";
-    if (entry === "start" && isAlone && size >= OFFLOAD_SIZE) {
-      this.release();
-      return kernel.stream(args, input, this.#context, true);
-    }
     this.#instance ??= await kernel.instantiate();
     this.#isModern = isModern;
     return this.#instance.stream(entry, args, input, this.#context);

@@ -38,7 +38,7 @@ export async function tryKey(
   const checksum = await startChecksum(header);
   let chunks: Chunks | undefined;
   try {
-    chunks = await decoder.decode(header, plain, false);
+    chunks = await decoder.decode(header, plain);
     let size = 0;
     for await (const chunk of chunks) {
       size += chunk.length;
@@ -49,7 +49,9 @@ export async function tryKey(
     if (decoder.hasMadeSense) return true;
     const { latest } = member;
     if (!isWhole || size !== (header.size ?? size) || !checksum.matches(latest, key)) return false;
-    return size && (latest.blake2sp || latest.crc32 !== undefined) ? true : undefined;
+    // Any key gives an empty file the right checksum.
+    if (!size) return decoder.hasEndedBadly && header.dataSize ? false : undefined;
+    return latest.blake2sp || latest.crc32 !== undefined ? true : undefined;
   } catch (error) {
     const isRefusal = chunks && hasCode(error, "CORRUPT", "UNSUPPORTED");
     if (!isRefusal && error !== END_OF_SAMPLE && !hasCode(error, "LIMIT_EXCEEDED")) throw error;

@@ -66,17 +66,17 @@ export class Unpacker {
     }
   }
 
-  async *#unpack(member: Member, packed: ByteInput, unlocked: Unlocked | undefined, isAlone: boolean): Content {
+  async *#unpack(member: Member, packed: ByteInput, unlocked: Unlocked | undefined): Content {
     const { header } = member;
     const { encryption } = header;
     const cipher = encryption && unlocked?.key.decryptor(encryption);
-    const plain = cipher ? new ByteReader(decrypted(packed, cipher), packed.remaining) : packed;
+    const plain = cipher ? new ByteReader(decrypted(packed, cipher)) : packed;
     const checksum = await startChecksum(header);
     try {
       let size = 0;
       const packing = isCompressed(header) ? header : { ...header, level: 0 };
       if (packing.level && !header.isSolid) this.#damage = undefined;
-      for await (const chunk of await this.#decoder.decode(packing, plain, isAlone)) {
+      for await (const chunk of await this.#decoder.decode(packing, plain)) {
         size += chunk.length;
         checksum.update(chunk);
         yield chunk;
@@ -104,13 +104,13 @@ export class Unpacker {
 
   /**
    * Starts on a file, once the one before is finished or dropped. If it fails, as for want of a password, nothing
-   * of `packed` is consumed. With `isAlone`, no later file needs this one's dictionary.
+   * of `packed` is consumed.
    */
-  async open(member: Member, packed: ByteInput, isAlone: boolean): Promise<AsyncIterable<Uint8Array>> {
+  async open(member: Member, packed: ByteInput): Promise<AsyncIterable<Uint8Array>> {
     const { encryption } = member.header;
     const unlocked = encryption && (await this.#unlock(member, encryption, packed));
     if (isCompressed(member.header)) this.#secret = unlocked?.secret;
-    const content = this.#unpack(member, packed, unlocked, isAlone);
+    const content = this.#unpack(member, packed, unlocked);
     this.#unfinished = content;
     // Without `return`, so that a reader who leaves early does not end what `finish` may need.
     return { [Symbol.asyncIterator]: () => ({ next: () => content.next() }) };
@@ -158,7 +158,7 @@ export async function* unpackAlone(
 ): Content {
   const unpacker = new Unpacker(context, keyring);
   try {
-    yield* await unpacker.open(member, packed, true);
+    yield* await unpacker.open(member, packed);
   } finally {
     await unpacker.close();
     await packed.close();

@@ -1,10 +1,9 @@
 import type { Password, ReadContext } from "@holdall/core";
-import { defineKernel } from "@holdall/core/kernel";
-import { checkLimit, collect, concat, EMPTY, once, unsupported, utf8, viewOf } from "@holdall/core/kit";
+import { checkLimit, concat, EMPTY, unsupported, utf8, viewOf } from "@holdall/core/kit";
 import { aesCbcDecryptor, type Cipher, pbkdf2Sha256 } from "@holdall/crypto";
 import type { Encryption } from "../container/types";
-import wasm from "../generated/rar3-key.kernel";
 import { rar15Decryptor, rar20Decryptors } from "./old-ciphers";
+import { deriveRar3Key, RAR3_ROUNDS } from "./rar3-key";
 
 /** What one password and salt give. The parts that a cipher lacks are empty. */
 export interface Key {
@@ -18,9 +17,6 @@ export interface Key {
 const NO_PARTS = { aes: EMPTY, iv: EMPTY, check: EMPTY, macKey: EMPTY };
 /** RAR ignores what follows. */
 const LONGEST_PASSWORD = 127;
-const RAR3_ROUNDS = 2 ** 18;
-
-const rar3Kernel = /* @__PURE__ */ defineKernel({ name: "RAR key", wasm });
 
 function utf16(text: string): Uint8Array {
   const bytes = new Uint8Array(text.length * 2);
@@ -60,8 +56,7 @@ export async function deriveKey(password: Uint8Array, encryption: Encryption, co
       return { ...NO_PARTS, decryptor: rar20Decryptors(password) };
     case "3": {
       checkLimit(context.limits, "maxKeyRounds", RAR3_ROUNDS, what);
-      const both = await collect(rar3Kernel.stream([], once(concat([password, encryption.salt])), context));
-      const [aes, iv] = [both.subarray(0, 16), both.subarray(16)];
+      const { aes, iv } = await deriveRar3Key(concat([password, encryption.salt]), context);
       return { ...NO_PARTS, aes, iv, decryptor: () => aesCbcDecryptor(aes, iv) };
     }
     case "5": {
