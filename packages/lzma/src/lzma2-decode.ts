@@ -7,10 +7,9 @@ import { MIB } from "./settings";
 /** A bare stream does not state its dictionary. This serves every level. */
 const BARE_DICTIONARY = 64 * MIB;
 /** Short runs are joined into jobs of at least this much output. */
-const MIN_JOB = 3 * MIB;
+const MIN_JOB = MIB;
 /** A job's output waits in memory for its turn, so longer ones are streamed. */
 const MAX_JOB = 8 * MIB;
-const MAX_WIDTH = 3;
 
 interface ChunkHeader {
   /** With the header. */
@@ -51,19 +50,24 @@ async function* takeRuns(input: ByteInput): AsyncGenerator<Uint8Array> {
   for (const chunk of run.reverse()) input.unread(chunk);
 }
 
+/** One worker and this thread share the runs. A second worker would cost more memory than extraction may take. */
 async function* decodeRuns(input: ByteInput, dictionarySize: number, context: DecodeContext): Chunks {
+  let workerIsFree = true;
   const decode = async (run: Uint8Array) => {
     const output: Uint8Array[] = [];
+    const offload = workerIsFree;
+    workerIsFree = false;
     try {
-      for await (const chunk of decodeChunks(once(run), dictionarySize, context, true)) output.push(chunk);
+      for await (const chunk of decodeChunks(once(run), dictionarySize, context, offload)) output.push(chunk);
       return { output };
     } catch (error) {
       return { output, failure: { error } };
+    } finally {
+      workerIsFree ||= offload;
     }
   };
-  const width = Math.min(context.concurrency, MAX_WIDTH);
-  for await (const { output, failure } of mapInOrder(takeRuns(input), width, decode)) {
-    yield* output;
+  for await (const { output, failure } of mapInOrder(takeRuns(input), 2, decode)) {
+    for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
     if (failure) throw failure.error;
   }
 }
