@@ -46,7 +46,7 @@ describe.each(names)("%s", (name) => {
     const mayUseNode = (file) =>
       name === "fs" ||
       /^cli\/|\.worker\.ts$/.test(file) ||
-      (file.endsWith(".node.ts") && manifest.exports["."].import.node);
+      (/^node\/|\.node\.ts$/.test(file) && manifest.exports["."].import.node);
     const usesNode = ({ text, imports }) =>
       imports.some((specifier) => specifier.startsWith("node:") || builtinModules.includes(specifier)) ||
       /\b(Buffer\.\w+\(|process\.\w)/.test(text);

@@ -4,6 +4,6 @@ export interface BlockSettings {
   readonly dictionary: Uint8Array | undefined;
   /** Ends the stream. Any other block ends on a byte boundary, so that the next can be appended. */
   readonly isLast: boolean;
-  /** It may be compressed on another thread. */
-  readonly offload: boolean;
+  /** Above 1, it may be compressed on another thread. */
+  readonly concurrency: number;
 }

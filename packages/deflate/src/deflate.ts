@@ -33,27 +33,27 @@ async function* withShortEnd(input: Chunks): Chunks {
 
 async function* encode(input: Chunks, context: EncodeContext): Chunks {
   const level = levelOf(context);
-  const offload = context.concurrency > 1;
+  const { concurrency } = context;
   let window = dictionaryOf(context);
   const compress = async (block: Uint8Array) => {
     const dictionary = window;
     window = block.subarray(-WINDOW_SIZE);
-    return deflateBlock(block, { level, dictionary, offload, isLast: block.length < BLOCK_SIZE });
+    return deflateBlock(block, { level, dictionary, concurrency, isLast: block.length < BLOCK_SIZE });
   };
-  yield* mapInOrder(withShortEnd(input), offload ? context.concurrency + 1 : 1, compress, offload ? 2 : 0);
+  yield* mapInOrder(withShortEnd(input), concurrency > 1 ? concurrency + 1 : 1, compress, concurrency - 1);
 }
 
 export const deflate: Codec = /* @__PURE__ */ defineCodec({
   ...deflateManifest,
   findsEnd: true,
   decode: (input, context) => inflate(input, dictionaryOf(context), context.bufferSize),
-  decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context.size),
+  decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context.size, context.concurrency),
   encode,
   encodeBuffer: (input, context) =>
     deflateBlock(input, {
       level: levelOf(context),
       dictionary: dictionaryOf(context),
       isLast: true,
-      offload: context.concurrency > 1,
+      concurrency: context.concurrency,
     }),
 });

@@ -2,19 +2,17 @@ import * as zlib from "node:zlib";
 import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
 import { corrupt, truncated } from "@holdall/core/kit";
 import type { BlockSettings } from "./block";
+import { deflations, inflations } from "./node/batch";
+import { inflateWhole, plain, roomFor } from "./node/whole";
 
 const KIB = 1024;
 /** Below this, handing work to the thread pool costs more than doing it. */
-const MIN_OFFLOAD = 12 * KIB;
+const MIN_FOR_POOL = 48 * KIB;
 /** A stream is first tried in one synchronous call, within these bounds. */
 const QUICK_INPUT = 64 * KIB;
 const QUICK_OUTPUT = 512 * KIB;
 /** Chunks inflated ahead of the consumer. */
 const READ_AHEAD = 3;
-
-function plain(buffer: Uint8Array): Uint8Array {
-  return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
-}
 
 function explain(error: unknown): unknown {
   const { code, message } = error as NodeJS.ErrnoException;
@@ -110,11 +108,16 @@ async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefin
   }
 }
 
-export function inflateBuffer(input: Uint8Array, dictionary: Uint8Array | undefined, size: number): Uint8Array {
+export async function inflateBuffer(
+  input: Uint8Array,
+  dictionary: Uint8Array | undefined,
+  size: number,
+  concurrency: number,
+): Promise<Uint8Array> {
   try {
-    // One byte to spare, or zlib would take a second buffer to find that nothing follows.
-    const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, size + 1);
-    return plain(zlib.inflateRawSync(input, { dictionary, chunkSize, maxOutputLength: Math.max(1, size) }));
+    return concurrency > 1 && !dictionary
+      ? await inflations.add(input, size, concurrency)
+      : inflateWhole(input, size, dictionary);
   } catch (error) {
     const tooLong = (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE";
     throw tooLong ? corrupt(`The data is longer than the ${size} bytes stated`) : explain(error);
@@ -123,12 +126,13 @@ export function inflateBuffer(input: Uint8Array, dictionary: Uint8Array | undefi
 
 export function deflateBlock(
   input: Uint8Array,
-  { level, dictionary, isLast, offload }: BlockSettings,
+  { level, dictionary, isLast, concurrency }: BlockSettings,
 ): MaybePromise<Uint8Array> {
+  const isSmall = input.length < MIN_FOR_POOL;
+  if (concurrency > 1 && isSmall && isLast && !dictionary) return deflations.add(input, level, concurrency);
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
-  // Room for all of the output, so that it takes one trip to the thread pool.
-  const options = { level, dictionary, finishFlush, chunkSize: input.length + (input.length >> 8) + 128 };
-  if (!offload || input.length < MIN_OFFLOAD) return plain(zlib.deflateRawSync(input, options));
+  const options = { level, dictionary, finishFlush, chunkSize: roomFor(input) };
+  if (concurrency === 1 || isSmall) return plain(zlib.deflateRawSync(input, options));
   return new Promise((resolve, reject) => {
     zlib.deflateRaw(input, options, (error, output) => (error ? reject(error) : resolve(plain(output))));
   });

@@ -73,6 +73,27 @@ it("verifies Adler-32, and names a dictionary that is missing", async () => {
 it("decodes a whole buffer no further than its stated size", async () => {
   const context = createContext({ registry });
   const packed = native.deflateRawSync(Buffer.alloc(5_000_000));
-  expect(() => deflate.decodeBuffer(packed, { ...context, size: 100 })).toThrow(/longer/);
-  expect(() => deflate.decodeBuffer(packed.subarray(0, 9), { ...context, size: 5_000_000 })).toThrow(/ends inside/);
+  await expect(deflate.decodeBuffer(packed, { ...context, size: 100 })).rejects.toThrow(/longer/);
+  await expect(deflate.decodeBuffer(packed.subarray(0, 9), { ...context, size: 5_000_000 })).rejects.toThrow(
+    /ends inside/,
+  );
+});
+
+it("gives each of many overlapping small calls its own result, on any thread", async () => {
+  const [serial, threaded] = [1, 3].map((concurrency) => createContext({ registry, concurrency }));
+  const inputs = Array.from({ length: 600 }, (_, at) => sample(at * 3, at));
+  const expected = await Promise.all(inputs.map((input) => deflate.encodeBuffer(input, serial)));
+  // The first round starts the threads, which the later ones then use.
+  for (let round = 0; round < 3; round++) {
+    const packed = await Promise.all(inputs.map((input) => deflate.encodeBuffer(input, threaded)));
+    expect(packed.every((bytes, at) => same(bytes, expected[at]))).toBe(true);
+    packed[100] = packed[100].subarray(0, 5);
+    const results = await Promise.allSettled(
+      packed.map((bytes, at) => deflate.decodeBuffer(bytes, { ...threaded, size: at * 3 })),
+    );
+    expect(
+      results.flatMap(({ value, reason }, at) => (value && same(value, inputs[at]) ? [] : [at, reason.code])),
+    ).toEqual([100, "TRUNCATED"]);
+    await new Promise((resolve) => setTimeout(resolve, 60));
+  }
 });

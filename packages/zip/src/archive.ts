@@ -15,6 +15,7 @@ import { checkCount, type EndRecord, parseEndRecord } from "./end-record";
 import { WRAP } from "./fields";
 import { centralLength } from "./header";
 import { IndexedEntry } from "./indexed-entry";
+import { Lookahead } from "./lookahead";
 import { encryptedDirectory, overlap, ZipReader } from "./reader";
 import {
   CENTRAL_HEADER,
@@ -101,14 +102,16 @@ async function readDirectory(
   // Bytes in front that are themselves a ZIP: this end record may be that of an inner archive, in a cut outer one.
   if (shift > MARKER_LENGTH && startsWithEntry(await readFully(source, 0, 8))) return undefined;
 
-  const holder = { bytes: records, context, source };
   const entries: IndexedEntry[] = [];
+  const lookahead = context.concurrency > 1 && !source.remote ? new Lookahead(entries) : undefined;
+  const holder = { bytes: records, context, source, lookahead };
   let at = 0;
   while (u32(records, at) === CENTRAL_HEADER) {
     const length = centralLength(records, at);
     if (at + length > records.length) break;
     checkLimit(context.limits, "maxHeaderSize", length, "A ZIP header");
     const entry = new IndexedEntry(holder, at);
+    entry.index = entries.length;
     entry.offset += shift + (end.lastDisk ? (diskStarts[entry.disk] ?? source.size) : 0);
     if (!end.zip64) doubtSize(entry, false);
     at += length;

@@ -1,16 +1,5 @@
 import type { Chunks, Codec, EncodeContext, NewHeader, WriteContext } from "@holdall/core";
-import {
-  choiceSetting,
-  concat,
-  EMPTY,
-  type Encoding,
-  encodeWith,
-  invalidUse,
-  methodsOf,
-  unixMode,
-  unsupported,
-  utf8,
-} from "@holdall/core/kit";
+import { choiceSetting, concat, EMPTY, invalidUse, methodsOf, unixMode, unsupported, utf8 } from "@holdall/core/kit";
 import { aesKeyLength, encrypt } from "./ciphers";
 import { AES_EXTRA, DEFLATED, DOS_DIRECTORY, ENCRYPTED, HAS_DESCRIPTOR, STORED, UTF8_NAME, WINZIP_AES } from "./fields";
 import type { ZipEncryption } from "./options";
@@ -87,15 +76,8 @@ export function planEntry(header: NewHeader, codec: Codec | undefined, context: 
   return { header, record, codec, encryption: encrypts ? encryption : undefined, extraFields };
 }
 
-export function compress(
-  { header }: Plan,
-  codec: Codec,
-  input: Chunks | Uint8Array,
-  template: EncodeContext,
-): Promise<Encoding> {
-  const { level, codecOptions } = header;
-  const size = ArrayBuffer.isView(input) ? input.length : header.size;
-  return encodeWith(codec, input, { ...template, level, size, codecOptions });
+export function encodeContext({ header }: Plan, template: EncodeContext, size: number | undefined): EncodeContext {
+  return { ...template, level: header.level, size, codecOptions: header.codecOptions };
 }
 
 export function recordMethod(record: EntryRecord, codec: Codec, flags = 0): void {

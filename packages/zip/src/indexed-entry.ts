@@ -1,8 +1,9 @@
 import type { Chunks, FormatEntry, RandomAccessSource } from "@holdall/core";
 import { corrupt, once, readFully, readRange, sliceSource } from "@holdall/core/kit";
-import { contentOf, type Stored } from "./content";
-import { SMALL, STORED } from "./fields";
+import { contentOf, decodeWhole, type Stored } from "./content";
+import { DEFLATED, SMALL, STORED } from "./fields";
 import { type HeaderBytes, localLength, ZipHeader } from "./header";
+import type { Lookahead } from "./lookahead";
 import { LOCAL_HEADER, u32 } from "./signatures";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
@@ -14,14 +15,18 @@ interface Located {
   readonly dataStart: number;
 }
 
+interface Directory extends HeaderBytes {
+  readonly source: RandomAccessSource;
+  readonly lookahead?: Lookahead | undefined;
+}
+
 /** An entry of the central directory, with random access to its content. */
-export class IndexedEntry
-  extends ZipHeader<HeaderBytes & { readonly source: RandomAccessSource }>
-  implements FormatEntry
-{
+export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   declare compressedSize: number;
   /** Where the next entry or the directory starts. */
   limit = 0;
+  /** Its place in the directory. */
+  index = 0;
 
   async #locate(dataWanted: number): Promise<Located> {
     const { offset } = this;
@@ -57,13 +62,37 @@ export class IndexedEntry
     return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
 
-  body(): Chunks {
+  /** Starts on the content now, if the entry is small and plainly deflated. */
+  decodeEarly(): Promise<Uint8Array | undefined> | undefined {
+    const { size = Infinity, compressedSize } = this;
+    if (this.method !== DEFLATED || this.encrypted || !size || Math.max(size, compressedSize) > SMALL) return undefined;
+    return this.#decodeWhole().catch(() => undefined);
+  }
+
+  async #decodeWhole(): Promise<Uint8Array | undefined> {
+    const codec = await this.context.codecFor("zip", DEFLATED);
+    const stored = codec?.decodeBuffer && (await this.#load());
+    return ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this) : undefined;
+  }
+
+  #content(): Chunks {
     return contentOf(
       this,
       this,
       () => this.#load(),
       (skip) => this.#reread(skip),
     );
+  }
+
+  async *#early(started: Promise<Uint8Array | undefined>): Chunks {
+    const bytes = await started;
+    if (bytes) yield bytes;
+    else yield* this.#content();
+  }
+
+  body(): Chunks {
+    const started = this.holder.lookahead?.take(this);
+    return started ? this.#early(started) : this.#content();
   }
 
   async *rawBody(): Chunks {

@@ -1,4 +1,4 @@
-import { concat, EMPTY, toFileTime } from "@holdall/core/kit";
+import { allocate, concat, EMPTY, toFileTime } from "@holdall/core/kit";
 import { HAS_DESCRIPTOR, NTFS_EXTRA, PADDING_EXTRA, SATURATED, TIMESTAMP_EXTRA, WRAP, ZIP64_EXTRA } from "./fields";
 import {
   CENTRAL_HEADER,
@@ -37,7 +37,7 @@ export function struct(widths: string, values: readonly number[], ...tails: Uint
   let length = 0;
   for (let i = 0; i < widths.length; i++) length += widths.charCodeAt(i) - 48;
   for (const tail of tails) length += tail.length;
-  const bytes = new Uint8Array(length);
+  const bytes = allocate(length);
   let at = 0;
   for (let i = 0; i < widths.length; i++) {
     const value = values[i];

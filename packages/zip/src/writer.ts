@@ -10,9 +10,9 @@ import {
   type NewHeader,
   type WriteContext,
 } from "@holdall/core";
-import { ByteReader, concat, crc32, EMPTY, once, readRange, utf8 } from "@holdall/core/kit";
+import { ByteReader, concat, crc32, EMPTY, encodeWith, once, readRange, utf8 } from "@holdall/core/kit";
 import { copyRecord } from "./copy";
-import { codecOf, compress, encodeText, isOn, type Plan, planEntry, recordMethod, seal } from "./encode";
+import { codecOf, encodeContext, encodeText, isOn, type Plan, planEntry, recordMethod, seal } from "./encode";
 import { HAS_DESCRIPTOR, SATURATED, SMALL, WINZIP_AES } from "./fields";
 import { IndexedEntry } from "./indexed-entry";
 import { centralHeader, dataDescriptor, type EntryRecord, endRecords, localHeader, needsZip64 } from "./records";
@@ -73,11 +73,13 @@ export class ZipWriter implements FormatWriter {
     record.crc = crc32(bytes);
     record.size = bytes.length;
     if (codec && bytes.length) {
-      const { chunks, flags } = await compress(plan, codec, bytes, this.#template);
-      const packed = await gather(chunks);
+      const context = encodeContext(plan, this.#template, bytes.length);
+      // With no hooks there is nothing to join, and a generator costs more than a small entry does.
+      const encoding = codec.encodeBuffer && !codec.hooks ? undefined : await encodeWith(codec, bytes, context);
+      const packed = await (encoding ? gather(encoding.chunks) : (codec.encodeBuffer?.(bytes, context) ?? bytes));
       if (packed.length < bytes.length || plan.header.codec) {
         data = packed;
-        recordMethod(record, codec, flags);
+        recordMethod(record, codec, encoding?.flags);
       }
     }
     if (plan.encryption) data = await gather(seal(plan, once(data)));
@@ -164,7 +166,7 @@ export class ZipWriter implements FormatWriter {
       }
     })();
     if (plan.codec) {
-      const encoding = await compress(plan, plan.codec, chunks, this.#template);
+      const encoding = await encodeWith(plan.codec, chunks, encodeContext(plan, this.#template, header.size));
       recordMethod(record, plan.codec, encoding.flags);
       chunks = encoding.chunks;
     }

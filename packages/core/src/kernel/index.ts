@@ -6,3 +6,5 @@ export {
   type KernelJob,
   type KernelStream,
 } from "./kernel";
+export type { Thread, ThreadPool } from "./thread";
+export { createThreadPool } from "./threads";

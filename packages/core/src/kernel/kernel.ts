@@ -17,7 +17,7 @@ import {
   TRUNCATED,
   type Turn,
 } from "./machine";
-import { startOnThread } from "./threads";
+import { startOnThread } from "./offload";
 
 export interface KernelDefinition {
   /** For messages, as in "the LZMA data". */

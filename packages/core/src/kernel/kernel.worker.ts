@@ -12,14 +12,13 @@ parentPort?.on("message", (request: WorkerRequest) => {
     const { name, module, args } = request;
     if (current?.name !== name) current = { name, machine: new Machine(new WebAssembly.Instance(module)) };
     current.machine.begin("start", args);
-  } else if (request.type === "turn" && current) {
-    if (request.input) current.machine.give(request.input, request.isLast);
-    const turn = current.machine.run(STEPS_PER_TURN, OUTPUT_PER_TURN);
-    if (turn.status === FAULT) current = undefined;
-    parentPort?.postMessage(
-      turn,
-      turn.output.map((chunk) => chunk.buffer),
-    );
-  }
+  } else if (request.input) current?.machine.give(request.input, request.isLast);
+  // One step is enough to ask for input, which is what the first turn is for.
+  const turn = current?.machine.run(request.type === "begin" ? 1 : STEPS_PER_TURN, OUTPUT_PER_TURN);
+  if (turn?.status === FAULT) current = undefined;
+  parentPort?.postMessage(
+    turn,
+    turn?.output.map((chunk) => chunk.buffer),
+  );
 });
 parentPort?.postMessage("ready");

@@ -1,29 +1,26 @@
 import type { Worker } from "node:worker_threads";
-import workerSource from "../generated/kernel.worker";
-import type { Engine, WorkerRequest } from "./engine";
-import type { Turn } from "./machine";
+import type { Thread, ThreadPool } from "./thread";
 
-/** An idle thread keeps its kernel's memory for the next block, but not for long. */
+/** An idle thread keeps its memory for the next block, but not for long. */
 const IDLE_MS = 250;
+/** Buffers are freed when the young generation is collected, so a small one keeps memory down. */
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 3 };
 
-const idle: Thread[] = [];
-let threadCount = 0;
-let unavailable = false;
-
-/** A worker that holds the process open only while an answer is awaited. */
-class Thread {
+class PooledThread<Request, Answer> implements Thread<Request, Answer> {
   readonly #worker: Worker;
-  #waiting: { resolve(answer: Turn): void; reject(error: unknown): void } | undefined;
+  readonly #idle: Set<PooledThread<Request, Answer>>;
+  readonly #onDeath: () => void;
+  readonly #waiting: { resolve(answer: Answer): void; reject(error: unknown): void }[] = [];
   #death: { error: unknown } | undefined;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(worker: Worker) {
+  constructor(worker: Worker, idle: Set<PooledThread<Request, Answer>>, onDeath: () => void) {
     this.#worker = worker;
-    threadCount++;
-    worker.on("message", (answer: Turn) => {
-      worker.unref();
-      this.#waiting?.resolve(answer);
-      this.#waiting = undefined;
+    this.#idle = idle;
+    this.#onDeath = onDeath;
+    worker.on("message", (answer: Answer) => {
+      this.#waiting.shift()?.resolve(answer);
+      if (!this.#waiting.length) worker.unref();
     });
     worker.on("error", (error) => this.#die(error));
     worker.on("exit", () => this.#die(new Error("A worker thread stopped")));
@@ -32,72 +29,59 @@ class Thread {
   #die(error: unknown): void {
     if (this.#death) return;
     this.#death = { error };
-    threadCount--;
-    if (idle.includes(this)) idle.splice(idle.indexOf(this), 1);
-    this.#waiting?.reject(error);
+    this.#idle.delete(this);
+    this.#onDeath();
+    for (const { reject } of this.#waiting.splice(0)) reject(error);
     void this.#worker.terminate();
   }
 
-  send(request: WorkerRequest, transfer: ArrayBuffer[] = []): void {
-    clearTimeout(this.#idleTimer);
-    this.#worker.postMessage(request, transfer);
-  }
-
-  answer(): Promise<Turn> {
+  nextMessage(): Promise<Answer> {
     if (this.#death) return Promise.reject(this.#death.error);
     this.#worker.ref();
-    return new Promise((resolve, reject) => {
-      this.#waiting = { resolve, reject };
-    });
+    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+  }
+
+  async ask(request: Request, transfer: ArrayBuffer[] = []): Promise<Answer> {
+    this.#worker.postMessage(request, transfer);
+    return this.nextMessage();
+  }
+
+  wake(): this {
+    clearTimeout(this.#idleTimer);
+    this.#idle.delete(this);
+    return this;
   }
 
   release(): void {
     const retire = () => this.#die(new Error("A worker thread was retired"));
-    if (this.#waiting || this.#death) retire();
+    if (this.#waiting.length || this.#death) retire();
     else {
-      idle.push(this);
+      this.#idle.add(this);
       this.#idleTimer = setTimeout(retire, IDLE_MS).unref();
     }
   }
 }
 
-async function spawn(concurrency: number): Promise<Thread | undefined> {
-  try {
-    const { Worker } = await import("node:worker_threads");
-    // The count is for the whole process: under load, further streams run on the main thread.
-    if (threadCount >= concurrency) return undefined;
-    const thread = new Thread(new Worker(workerSource, { eval: true, execArgv: [], env: {} }));
-    await thread.answer();
-    return thread;
-  } catch {
-    unavailable = true;
-    return undefined;
-  }
-}
-
-export async function startOnThread(
-  name: string,
-  module: WebAssembly.Module,
-  args: readonly number[],
-  concurrency: number,
-): Promise<Engine | undefined> {
-  const thread = idle.pop() ?? (unavailable ? undefined : await spawn(concurrency));
-  if (!thread) return undefined;
-  try {
-    thread.send({ type: "begin", name, module, args });
-  } catch {
-    // Some runtimes have workers but cannot pass them a compiled module.
-    unavailable = true;
-    thread.release();
-    return undefined;
-  }
+export function createThreadPool<Request, Answer>(source: string): ThreadPool<Request, Answer> {
+  const idle = new Set<PooledThread<Request, Answer>>();
+  let count = 0;
+  let unavailable = false;
   return {
-    turn(input, isLast = false) {
-      // Posting a view would copy the whole buffer behind it.
-      const copy = input && new Uint8Array(input);
-      thread.send({ type: "turn", input: copy, isLast }, copy && [copy.buffer]);
-      return thread.answer();
+    async take(most) {
+      for (const thread of idle) return thread.wake();
+      // The count is for the whole process: under load, further work runs on the main thread.
+      if (unavailable || count >= most) return undefined;
+      count++;
+      try {
+        const { Worker } = await import("node:worker_threads");
+        const worker = new Worker(source, { eval: true, execArgv: [], env: {}, resourceLimits: RESOURCE_LIMITS });
+        const thread = new PooledThread(worker, idle, () => count--);
+        await thread.nextMessage();
+        return thread;
+      } catch {
+        unavailable = true;
+        return undefined;
+      }
     },
-    release: () => thread.release(),
   };
 }

@@ -1,11 +1,6 @@
-import type { Engine } from "./engine";
+import type { ThreadPool } from "./thread";
 
-/** Starts a kernel on another thread, or gives `undefined` where none is to be had. */
-export async function startOnThread(
-  _name: string,
-  _module: WebAssembly.Module,
-  _args: readonly number[],
-  _concurrency: number,
-): Promise<Engine | undefined> {
-  return undefined;
+/** Threads that run `source`, a CommonJS script that posts one message when it is ready. Only Node has them. */
+export function createThreadPool<Request, Answer>(_source: string): ThreadPool<Request, Answer> {
+  return { take: async () => undefined };
 }

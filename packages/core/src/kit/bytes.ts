@@ -5,7 +5,33 @@ export const EMPTY: Bytes = /* @__PURE__ */ new Uint8Array(0);
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 export function utf8(text: string): Bytes {
-  return encoder.encode(text);
+  // For a name, calling the encoder costs more than this loop.
+  if (text.length > 64) return encoder.encode(text);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > 127) return encoder.encode(text);
+    bytes[at] = code;
+  }
+  return bytes;
+}
+
+const SLAB_SIZE = 64 * 1024;
+let slab = EMPTY;
+let slabUsed = 0;
+
+/**
+ * Zeroed bytes, several times faster than `new Uint8Array` where they are few. They may share their buffer with
+ * unrelated data, so they are for writing to a `ByteOutput`, never for handing to a caller.
+ */
+export function allocate(length: number): Bytes {
+  if (length > SLAB_SIZE / 8) return new Uint8Array(length);
+  if (slabUsed + length > slab.length) {
+    slab = new Uint8Array(SLAB_SIZE);
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return slab.subarray(slabUsed - length, slabUsed);
 }
 
 /** Joins chunks into a new array. */

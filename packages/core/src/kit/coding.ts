@@ -4,7 +4,8 @@ import type { Codec, CompressionHooks, DecodeContext, EncodeContext } from "../t
 
 /** The method numbers that `codec` declares for `container`, the one to write first. */
 export function methodsOf(codec: Codec, container: string): readonly number[] {
-  return [codec.methods?.[container] ?? []].flat();
+  const methods = codec.methods?.[container] ?? [];
+  return typeof methods === "number" ? [methods] : methods;
 }
 
 /** Runs a decoder, or fails with UNSUPPORTED if the codec has none. */
@@ -26,17 +27,21 @@ export interface Encoding extends Pick<CompressionHooks, "properties" | "flags">
 
 /** Runs an encoder with its hooks. Pass small input as bytes, to take the codec's whole-buffer path. */
 export async function encodeWith(codec: Codec, input: Chunks | Uint8Array, context: EncodeContext): Promise<Encoding> {
-  const { encode } = codec;
-  if (!encode) throw unsupported(`The ${codec.id} codec can only decompress`);
-  const { properties, flags, before, after } = (await codec.hooks?.(context)) ?? {};
-  const chunks = async function* () {
-    if (before) yield before;
-    if (!ArrayBuffer.isView(input)) yield* encode.call(codec, input, context);
-    else if (codec.encodeBuffer) yield await codec.encodeBuffer(input, context);
-    else yield* encode.call(codec, once(input), context);
-    if (after) yield after();
-  };
-  return { properties, flags, chunks: chunks() };
+  if (!codec.encode) throw unsupported(`The ${codec.id} codec can only decompress`);
+  const hooks = codec.hooks ? await codec.hooks(context) : {};
+  return { properties: hooks.properties, flags: hooks.flags, chunks: encoded(codec, input, context, hooks) };
+}
+
+async function* encoded(
+  codec: Codec,
+  input: Chunks | Uint8Array,
+  context: EncodeContext,
+  hooks: CompressionHooks,
+): Chunks {
+  if (hooks.before) yield hooks.before;
+  if (ArrayBuffer.isView(input) && codec.encodeBuffer) yield await codec.encodeBuffer(input, context);
+  else yield* codec.encode?.(ArrayBuffer.isView(input) ? once(input) : input, context) ?? [];
+  if (hooks.after) yield hooks.after();
 }
 
 /** Bytes as a stream. */

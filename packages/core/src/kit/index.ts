@@ -12,7 +12,7 @@ export {
 export { plainPath } from "../paths";
 export { breathe } from "./breathe";
 export { ByteReader } from "./byte-reader";
-export { blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";
+export { allocate, blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";
 export { decodeWith, type Encoding, encodeWith, exactDecoder, methodsOf, once } from "./coding";
 export { crc32 } from "./crc32";
 export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from "./metadata";

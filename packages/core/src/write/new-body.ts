@@ -1,6 +1,6 @@
 import { invalidUse } from "../errors";
 import { breathe } from "../kit/breathe";
-import { EMPTY, utf8 } from "../kit/bytes";
+import { allocate, EMPTY, utf8 } from "../kit/bytes";
 import { readFully } from "../kit/range";
 import type { Session } from "../session";
 import { chunksOf, type Keeper, openSingle } from "../source/open";
@@ -57,6 +57,12 @@ async function* checked(chunks: Chunks, size: number | undefined, copy: boolean,
   if (size !== undefined && length < size) throw wrongSize(size, length);
 }
 
+function copyOf(bytes: Uint8Array): Uint8Array {
+  const copy = allocate(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 function inMemory(data: unknown): Uint8Array | undefined {
   return data === undefined ? EMPTY : typeof data === "string" ? utf8(data) : asBytes(data);
 }
@@ -71,7 +77,7 @@ export async function openBody(
   const open = async (source: string | SingleSource | undefined, owned: boolean): Promise<SizedBody> => {
     const bytes = inMemory(source);
     if (bytes && bytes.length <= SMALL)
-      return whole(typeof source === "string" ? bytes : bytes.slice(), stated, session);
+      return whole(typeof source === "string" ? bytes : copyOf(bytes), stated, session);
     const opened = await openSingle(bytes ?? (source as SingleSource), owned, session, keep);
     if (opened.random && opened.random.size <= SMALL) {
       return whole(await readFully(opened.random, 0, opened.random.size), stated, session);

@@ -7,6 +7,8 @@ export interface OutputTarget {
 }
 
 const MAX_HOLD_MS = 10;
+/** A shorter chunk may come from `allocate`, and must not reach a sink with its shared buffer. */
+const MIN_UNCOPIED = 16 * 1024;
 
 /** Merges small writes, and keeps one write to the target under way while the next is prepared. */
 export class Output implements ByteOutput {
@@ -42,7 +44,7 @@ export class Output implements ByteOutput {
   }
 
   async write(chunk: Uint8Array): Promise<void> {
-    const large = chunk.length * 4 >= this.#capacity;
+    const large = chunk.length >= MIN_UNCOPIED && chunk.length * 4 >= this.#capacity;
     let room = large || this.#held + chunk.length > this.#capacity ? this.flush() : undefined;
     this.position += chunk.length;
     if (large) room = this.#queue(() => this.#target.write(chunk));
@@ -50,7 +52,7 @@ export class Output implements ByteOutput {
       const needed = this.#held + chunk.length;
       // It grows as needed, so that a tiny archive costs little.
       if (needed > this.#buffer.length) {
-        const grown = new Uint8Array(Math.min(this.#capacity, needed * 4 + 4096));
+        const grown = new Uint8Array(Math.max(needed, Math.min(this.#capacity, needed * 4 + 4096)));
         grown.set(this.#buffer.subarray(0, this.#held));
         this.#buffer = grown;
       }

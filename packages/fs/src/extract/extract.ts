@@ -48,8 +48,8 @@ async function extractEntries(
     return reason;
   };
 
-  // Other code runs whenever the event loop turns, and in every callback.
-  const callsOut = filter ?? options.rename ?? options.onProgress ?? onWarning;
+  // Other code runs whenever the event loop turns, and in callbacks.
+  const callsOut = filter ?? options.rename ?? options.onProgress;
   const watch = setInterval(() => destination.distrust(), 1).unref();
   let intact = true;
   try {

@@ -1,0 +1,36 @@
+import workerSource from "../generated/kernel.worker";
+import type { Engine, WorkerRequest } from "./engine";
+import type { Turn } from "./machine";
+import type { ThreadPool } from "./thread";
+import { createThreadPool } from "./threads";
+
+let pool: ThreadPool<WorkerRequest, Turn> | undefined;
+
+export async function startOnThread(
+  name: string,
+  module: WebAssembly.Module,
+  args: readonly number[],
+  concurrency: number,
+): Promise<Engine | undefined> {
+  pool ??= createThreadPool(workerSource);
+  const thread = await pool.take(concurrency);
+  if (!thread) return undefined;
+  let first: Turn | undefined;
+  try {
+    first = await thread.ask({ type: "begin", name, module, args });
+  } catch {
+    // Some runtimes have workers but cannot pass them a compiled module.
+    thread.release();
+    return undefined;
+  }
+  return {
+    async turn(input, isLast = false) {
+      // Posting a view would copy the whole buffer behind it.
+      const copy = input && new Uint8Array(input);
+      const turn = first ?? thread.ask({ type: "turn", input: copy, isLast }, copy && [copy.buffer]);
+      first = undefined;
+      return turn;
+    },
+    release: () => thread.release(),
+  };
+}
