@@ -113,7 +113,7 @@ export function readLiterals(start: usize, blockEnd: usize): usize {
     const headerSize: u32 = sizeFormat & 1 ? 2 + (sizeFormat >> 1) : 1;
     const count = lowBits(header, headerSize << 3) >> (3 + (sizeFormat & 1));
     const body = start + headerSize;
-    const end = body + (type === RAW ? count : 1);
+    const end = body + u32(type === RAW ? count : 1);
     if (count > MAX_BLOCK_SIZE || end > blockEnd) return 0;
     if (type === RAW) literals.start = body;
     else memory.fill(DECODED, load<u8>(body), count);

@@ -123,7 +123,7 @@ export function parseLazy(stop: usize): void {
     let offset: u32 = 0;
     // What a later match must gain to be worth the literals before it.
     let bar = 0;
-    for (let at: usize = position; at < limit && at <= start + (length ? rows.lookahead : 0); at++) {
+    for (let at: usize = position; at < limit && at <= start + u32(length ? rows.lookahead : 0); at++) {
       let found = search(at);
       let foundOffset = rows.foundOffset;
       let gain = found < MIN_LENGTH ? 0 : gainOf(found, foundOffset);
