@@ -1,15 +1,13 @@
 // The one build configuration. tsup runs it in each package's folder, and it follows that package's `exports`.
+// The declarations come from types.mjs.
 import fs from "node:fs";
+import { entriesOf, manifestIn } from "./workspace.mjs";
 
-const { exports, bin } = JSON.parse(fs.readFileSync("package.json", "utf8"));
+const manifest = manifestIn(".");
+const entry = entriesOf(manifest);
 
-const entry = {};
-for (const subpath of Object.keys(exports)) {
-  if (subpath === ".") entry.index = "src/index.ts";
-  else if (!subpath.endsWith(".json")) entry[subpath.slice(2)] = `src/${subpath.slice(2)}/index.ts`;
-}
-
-fs.rmSync("dist", { recursive: true, force: true });
+fs.mkdirSync("dist", { recursive: true });
+for (const old of fs.readdirSync("dist")) if (!/\.d\.c?ts$/.test(old)) fs.rmSync(`dist/${old}`, { recursive: true });
 
 function variant({ forNode, ...options }) {
   return {
@@ -21,22 +19,19 @@ function variant({ forNode, ...options }) {
     // A provider's manifest is copied into the front door, so that detection loads no provider.
     noExternal: [/^@holdall\/manifest\//],
     removeNodeProtocol: false,
-    esbuildOptions(esbuild) {
+    esbuildOptions(esbuild, { format }) {
       // `NAME.node.ts` takes the place of `NAME.ts` behind the `node` export condition.
       esbuild.resolveExtensions = forNode ? [".node.ts", ".ts", ".js"] : [".ts", ".js"];
+      // CommonJS loads lazily by `require`: `import()` would bring a second, ESM copy of core, and Jest refuses it.
+      if (format === "cjs") esbuild.supported = { "dynamic-import": false };
     },
     ...options,
   };
 }
 
-const types = { entry, banner: '/// <reference lib="esnext.disposable" />' };
-
 export default [
-  ...(bin
-    ? [
-        variant({ entry: { ...entry, cli: "src/cli/main.ts" }, format: ["esm"], dts: types }),
-        variant({ format: ["cjs"], dts: types }),
-      ]
-    : [variant({ dts: types })]),
-  ...(exports["."].import.node ? [variant({ forNode: true, outDir: "dist/node" })] : []),
+  ...(manifest.bin
+    ? [variant({ entry: { ...entry, cli: "src/cli/main.ts" }, format: ["esm"] }), variant({ format: ["cjs"] })]
+    : [variant({})]),
+  ...(manifest.exports["."].import.node ? [variant({ forNode: true, outDir: "dist/node" })] : []),
 ];

@@ -1,0 +1,52 @@
+// Writes every package's dist/*.d.ts and *.d.cts. The sources use isolated declarations, so each file's types come
+// from that file alone, with no type checker: one pass here costs less than tsup's `dts` does for one package.
+import fs from "node:fs";
+import path from "node:path";
+import { rollup } from "rollup";
+import { dts } from "rollup-plugin-dts";
+import ts from "typescript";
+import { entriesOf, packages } from "./workspace.mjs";
+
+const BANNER = '/// <reference lib="esnext.disposable" />';
+
+const asDeclaration = (file) => file.replace(/\.ts$/, ".d.ts");
+
+/** Presents each `NAME.ts` to Rollup as `NAME.d.ts`. */
+const isolatedDeclarations = {
+  name: "isolated-declarations",
+  resolveId(specifier, importer) {
+    if (!importer) return specifier;
+    if (!specifier.startsWith(".")) return false;
+    const base = path.resolve(path.dirname(importer), specifier);
+    return asDeclaration(fs.existsSync(`${base}.ts`) ? `${base}.ts` : path.join(base, "index.ts"));
+  },
+  load(id) {
+    const fileName = id.replace(/\.d\.ts$/, ".ts");
+    const options = { fileName, reportDiagnostics: true, compilerOptions: { target: ts.ScriptTarget.ES2022 } };
+    const { outputText, diagnostics } = ts.transpileDeclaration(fs.readFileSync(fileName, "utf8"), options);
+    if (diagnostics.length)
+      throw new Error(`${fileName}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText)}`);
+    return outputText;
+  },
+};
+
+for (const { folder, manifest } of packages()) {
+  const entries = Object.entries(entriesOf(manifest));
+  const input = Object.fromEntries(entries.map(([name, file]) => [name, asDeclaration(path.join(folder, file))]));
+  const bundle = await rollup({
+    input,
+    plugins: [isolatedDeclarations, dts()],
+    treeshake: { moduleSideEffects: false },
+  });
+  const names = { entryFileNames: "[name].d.ts", chunkFileNames: "shared-[name].d.ts" };
+  const { output } = await bundle.generate({ format: "es", hoistTransitiveImports: false, ...names });
+
+  const dist = path.join(folder, "dist");
+  fs.mkdirSync(dist, { recursive: true });
+  for (const old of fs.readdirSync(dist)) if (/\.d\.c?ts$/.test(old)) fs.rmSync(path.join(dist, old));
+  for (const { fileName, code } of output) {
+    const text = `${BANNER}\n${code}`;
+    fs.writeFileSync(path.join(dist, fileName), text);
+    fs.writeFileSync(path.join(dist, fileName.replace(/ts$/, "cts")), text.replace(/(from '\.\/.+)\.js'/g, "$1.cjs'"));
+  }
+}
