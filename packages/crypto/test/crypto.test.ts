@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, createHmac, pbkdf2Sync } from "node:crypto";
 import * as crypto from "@holdall/crypto";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { gather, noise, piped, same, splitAtRandom } from "#testing";
 
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
@@ -22,6 +22,15 @@ describe("hashes", () => {
     expect(hex(ours().digest())).toBe(theirs().digest("hex"));
   });
 
+  it("pads messages and keys of every length", () => {
+    for (let length = 0; length < 200; length++) {
+      const bytes = data.subarray(0, length);
+      expect(hex(crypto.hmacSha1(bytes).update(bytes).digest())).toBe(
+        createHmac("sha1", bytes).update(bytes).digest("hex"),
+      );
+    }
+  });
+
   it("goes on after a clone's digest", () => {
     const hash = crypto.sha1().update(text("ab"));
     expect(hex(hash.clone().digest())).toBe("da23614e02469a0d7c7bd1bdab5c9c474b1904dc");
@@ -38,6 +47,13 @@ describe("PBKDF2", () => {
   it.each(["", "pässword"])("derives several blocks from %j", async (password) => {
     const key = await crypto.pbkdf2Sha256(text(password), text("salt"), 100, 66);
     expect(hex(key)).toBe(hex(pbkdf2Sync(password, "salt", 100, 66, "sha256")));
+  });
+
+  it("works without WebCrypto", async () => {
+    vi.stubGlobal("crypto", {});
+    onTestFinished(() => void vi.unstubAllGlobals());
+    const key = await crypto.pbkdf2Sha256(text("password"), text("salt"), 600, 70);
+    expect(hex(key)).toBe(hex(pbkdf2Sync("password", "salt", 600, 70, "sha256")));
   });
 
   it("lets the event loop turn", async () => {
