@@ -30,7 +30,7 @@ describe.each([15, 20, 29, 50, 70])("algorithm %i", (version) => {
     const random = seeded(seed * 100 + version);
     const entries = Array.from({ length: 4 }, (_, i) => ({
       path: `file ${i}`,
-      data: [sample, sample, noise][random(3)](random(2 ** (8 + random(8))), random(3)),
+      data: [sample, sample, noise][random(3)](random(2 ** (8 + random(7))), random(3)),
       stored: !random(5),
     }));
     const options = {

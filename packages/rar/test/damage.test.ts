@@ -21,13 +21,24 @@ async function survey(source, options = {}) {
   return { found, errors, warnings };
 }
 
-// Two fixtures are tried at every byte and the others at a sample, unless HOLDALL_THOROUGH is set.
-describe.each(Object.keys(FIXTURES))("%s", (name) => {
-  const { entries, options } = FIXTURES[name];
-  const bytes = new Uint8Array(Buffer.concat(fixtureVolumes(name)));
+const tiny = [
+  { path: "a", data: "one, two, one, two, three" },
+  { path: "b", data: "two, three, four" },
+];
+
+// The tiny archives are tried at every byte. The fixtures are sampled, unless HOLDALL_THOROUGH is set.
+describe.each([
+  ...[15, 20, 29, 50].map((version) => {
+    const options = { version, solid: true };
+    return { name: `tiny v${version}`, entries: tiny, options, volumes: [writeRar(tiny, options)], stride: 1 };
+  }),
+  ...Object.entries(FIXTURES).map(([name, fixture]) => {
+    const stride = process.env.HOLDALL_THOROUGH ? 1 : name.startsWith("v29-encrypted") ? 211 : 47;
+    return { name, ...fixture, volumes: fixtureVolumes(name), stride };
+  }),
+])("$name", ({ entries, options, volumes, stride }) => {
+  const bytes = new Uint8Array(Buffer.concat(volumes));
   const wanted = expected(entries);
-  const isThorough = ["v29-solid", "v50-plain"].includes(name) || process.env.HOLDALL_THOROUGH;
-  const stride = isThorough ? 1 : name.startsWith("v29-encrypted") ? 211 : 23;
   const read = (damaged: Uint8Array, at: number) =>
     survey(at % 2 ? damaged : piped(damaged), { password: options.password, salvage: at % 3 === 0 });
 

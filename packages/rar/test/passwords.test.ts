@@ -88,7 +88,7 @@ it.each([
   // From 29 characters on, RAR 3's SHA-1 overwrites its input.
   [29, "x".repeat(29)],
   [50, "y".repeat(140)],
-])("derives the key of version %i from %s as 7-Zip does", async (version, password) => {
+])("derives the key of version %i from an unusual password (%#)", async (version, password) => {
   const archive = writeRar(entries, { version, password, encryptsHeaders: true });
   if (password.length < 128) expectSevenZipAccepts([archive], { password });
   expect(await contents(archive, { password })).toEqual(expected(entries));

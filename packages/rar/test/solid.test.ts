@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { noise, piped, sample } from "#testing";
+import { noise, piped, same, sample } from "#testing";
 import { forward, open, writeRar } from "./reading";
 
 /** Each file is mostly a match into the one before, so none decodes without all that precede it. */
@@ -28,7 +28,7 @@ describe.each([15, 20, 29, 50])("a solid archive of version %i", (version) => {
     await using archive = await open(source);
     source.bytesRead = 0;
     const backwards = await Promise.all([...archive.entries].reverse().map((entry) => entry.bytes()));
-    expect(backwards.reverse()).toEqual(files.map((file) => file.data));
+    expect(backwards.reverse().every((data, i) => same(data, files[i].data))).toBe(true);
     expect(archive.solid).toBe(true);
     expect(source.bytesRead).toBeLessThanOrEqual(2 * bytes.length);
   });
