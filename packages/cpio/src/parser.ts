@@ -90,7 +90,7 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
     checkLimit(context.limits, "maxEntries", ++count, "The number of entries");
     const padding = paddingOf(length, variant);
     if ((mode & 0o170000) === SOCKET) {
-      context.warn("SKIPPED_ENTRY", "A socket in the cpio archive was left out", path);
+      context.warn("SKIPPED", "A socket in the cpio archive was left out", path);
       await input.skip(length + padding, CONTENT);
       return undefined;
     }

@@ -105,7 +105,7 @@ describe.each([
     const warnings = [];
     const bytes = archiveOf(member("s", "", { mode: 0o140755 }), member("a"));
     expect(summary(await read(bytes, { onWarning: (warning) => warnings.push(warning) }))).toEqual(["a:"]);
-    expect(warnings).toMatchObject([{ code: "SKIPPED_ENTRY", path: "s" }]);
+    expect(warnings).toMatchObject([{ code: "SKIPPED", path: "s" }]);
   });
 
   it("bounds names, and the names that wait for their content", async () => {

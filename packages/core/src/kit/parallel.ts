@@ -1,11 +1,12 @@
 /**
  * Maps up to `width` items at once, and yields the results in order. Up to `backlog` more items are held, each to
- * start as soon as any other is done, which keeps threads busy when items differ in cost.
+ * start as soon as any other is done, which keeps threads busy when items differ in cost. On an early exit, work under
+ * way is awaited, so a long `map` should give up once `isStopped`.
  */
 export async function* mapInOrder<In, Out>(
   items: AsyncIterable<In>,
   width: number,
-  map: (item: In) => Promise<Out>,
+  map: (item: In, isStopped: () => boolean) => Promise<Out>,
   backlog = 0,
 ): AsyncGenerator<Out> {
   const results: Promise<Out>[] = [];
@@ -16,7 +17,7 @@ export async function* mapInOrder<In, Out>(
     if (running < width) running++;
     else await new Promise<void>((start) => waiting.push(start));
     try {
-      return stopped ? (undefined as Out) : await map(item);
+      return stopped ? (undefined as Out) : await map(item, () => stopped);
     } finally {
       const startNext = waiting.shift();
       if (startNext) startNext();

@@ -10,8 +10,8 @@ export interface BodySpec {
   /** The length it must have. */
   readonly size: number | undefined;
   open(): Chunks | undefined;
-  /** Told the length so far, before each chunk is handed out. */
-  count(length: number): void;
+  /** Told the length with and without each chunk, before it is handed out. */
+  count(length: number, previous: number): void;
 }
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
@@ -66,7 +66,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
         if (this.#length < (size ?? 0)) throw truncated("the data");
       }
       if (!chunk) return DONE;
-      this.#spec.count(this.#length);
+      this.#spec.count(this.#length, this.#length - chunk.length);
       return { done: false, value: chunk as Bytes };
     } catch (error) {
       this.#failure ??= { error: session.explain(error, path) };

@@ -100,13 +100,16 @@ export class Entries implements EntryHost {
           if (entry.linkTarget === undefined) this.onBody?.(entry, body);
           return this.#open(entry, index, raw);
         },
-        count: (length) => {
+        count: (length, previous) => {
           if (raw) return;
           if (type === "symlink") return checkLimit(this.limits, "maxPathLength", length, "A link's length");
-          const counted = this.#counted.get(entry) ?? 0;
+          // A reader counts its entries itself, and gives each body only once.
+          const counted = this.onBody ? previous : (this.#counted.get(entry) ?? 0);
           if (length <= counted) return;
-          this.#counted.set(entry, length);
-          if (!counted && !this.onBody) progress.entries++;
+          if (!this.onBody) {
+            this.#counted.set(entry, length);
+            if (!counted) progress.entries++;
+          }
           progress.bytes += length - counted;
           progress.path = path;
           session.checkTotal(progress.bytes);

@@ -94,6 +94,7 @@ export class SolidScheduler {
       if (this.#shared?.block !== block || this.#shared.index >= index) {
         await this.#dropShared();
         this.#shared = { block, index, cursor: await block.open() };
+        this.#session.check();
       }
       const shared = this.#shared;
       shared.index = index;

@@ -64,7 +64,9 @@ async function openDirect(source: DirectSource, owned: boolean, session: Session
   const bytes = asBytes(source);
   if (bytes) return { name: undefined, size: bytes.length, random: memorySource(bytes) };
   if (typeof source !== "object" || !source) {
-    throw invalidUse(`A source cannot be a ${typeof source}; for a file, use fileSource from @holdall/fs`);
+    throw invalidUse(
+      typeof source === "string" ? "For a path, use fileSource from @holdall/fs" : `A source cannot be ${source}`,
+    );
   }
   const labels = source as { name?: unknown; path?: unknown; url?: string };
   const name = baseName(labels.name ?? labels.path);

@@ -7,12 +7,17 @@ import { parentOf, unsafePath } from "./paths";
 
 export const IS_WINDOWS: boolean = process.platform === "win32";
 
+/** How long a directory that was checked is taken to stay one. Checking for every file would cost a tenth more. */
+const TRUST_MS = 1;
+
 export interface DestinationRules {
   readonly overwrite: boolean | "skip";
   /** Links must resolve inside. */
   readonly guardLinks: boolean;
   /** The archive's checksum comes at its end, so files that were there are replaced only in `commit`. */
   readonly holdReplacements: boolean;
+  /** The caller's code runs between entries, and could swap a directory for a link. */
+  readonly callsOut: boolean;
 }
 
 /** Something new that is not yet known to be whole. */
@@ -35,6 +40,7 @@ export class Destination {
   /** Complete files under temporary names, by the path that they are to replace. */
   readonly #held = new Map<string, string>();
   #trustedParent: string | undefined;
+  #trustedUntil = 0;
 
   constructor(directory: string, rules: DestinationRules) {
     fs.mkdirSync(directory, { recursive: true });
@@ -58,8 +64,7 @@ export class Destination {
     }
   }
 
-  /** Call when other code may have run, and swapped a directory for a link. */
-  distrust(): void {
+  #distrust(): void {
     this.#trustedParent = undefined;
   }
 
@@ -77,7 +82,8 @@ export class Destination {
   /** Makes sure that all above `path` is real directories. False if one is missing or in the way, and stays so. */
   #reachParent(path: string, create: boolean): boolean {
     const parent = parentOf(path);
-    if (parent !== this.#trustedParent && !this.#isDirect(parent)) {
+    if (parent === this.#trustedParent && performance.now() < this.#trustedUntil) return true;
+    if (!this.#isDirect(parent)) {
       for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1)) {
         const step = path.slice(0, end);
         const found = lstat(this.#absolute(step));
@@ -86,6 +92,7 @@ export class Destination {
       }
     }
     this.#trustedParent = parent;
+    if (!this.#rules.callsOut) this.#trustedUntil = performance.now() + TRUST_MS;
     return true;
   }
 
@@ -106,7 +113,7 @@ export class Destination {
 
   #removeDirectory(path: string): void {
     const absolute = this.#absolute(path);
-    this.distrust();
+    this.#distrust();
     // Only what this extraction made is removed with its content.
     if (this.#ours.has(path)) fs.rmSync(absolute, { recursive: true });
     else if (fs.readdirSync(absolute).length === 0) fs.rmdirSync(absolute);
@@ -161,7 +168,7 @@ export class Destination {
     // A link is drafted in its own directory, so it means the same under either name.
     const temporary = nodePath.join(nodePath.dirname(absolute), temporaryName());
     const keep = () => {
-      this.distrust();
+      this.#distrust();
       this.#reachParent(path, false);
       const found = lstat(absolute);
       const wasThere = !this.#ours.has(path) || this.#held.has(path);
@@ -185,7 +192,7 @@ export class Destination {
   }
 
   #discard(path: string, absolute: string): void {
-    this.distrust();
+    this.#distrust();
     if (this.#reachParent(path, false)) fs.rmSync(absolute, { force: true });
   }
 
@@ -206,6 +213,12 @@ export class Destination {
     if (stats.isSymbolicLink()) this.#guard?.check(path, undefined);
     this.#dropHeld(path);
     fs.unlinkSync(this.#absolute(path));
+  }
+
+  /** Removes a directory of this extraction, if nothing is in it. */
+  prune(path: string): void {
+    const found = this.find(path);
+    if (found?.stats.isDirectory() && !fs.readdirSync(found.absolute).length) this.#removeDirectory(path);
   }
 
   /** Takes back a file of this extraction. One that it was to replace stays. */

@@ -1,5 +1,5 @@
 import { type Entry, HoldallError, openReader, type Reader } from "@holdall/core";
-import { choiceSetting, createContext } from "@holdall/core/kit";
+import { breathe, choiceSetting, createContext } from "@holdall/core/kit";
 import { pathOf } from "../file-source";
 import { type SourceOrPath, toSource } from "../locations";
 import { Destination } from "./destination";
@@ -48,27 +48,18 @@ async function extractEntries(
     return reason;
   };
 
-  // Other code runs whenever the event loop turns, and in callbacks.
-  const callsOut = filter ?? options.rename ?? options.onProgress;
-  const watch = setInterval(() => destination.distrust(), 1).unref();
   let intact = true;
-  try {
-    for (let index = 0; ; index++) {
-      let entry: Entry | undefined;
-      try {
-        entry = await reader.next();
-      } catch (error) {
-        intact = !survive(error);
-      }
-      if (!entry) break;
-      if (callsOut) destination.distrust();
-      skip(entry.path, await (salvage ? place(entry, index).catch(survive) : place(entry, index)));
+  for (let index = 0; ; index++) {
+    let entry: Entry | undefined;
+    try {
+      entry = await reader.next();
+    } catch (error) {
+      intact = !survive(error);
     }
-  } finally {
-    clearInterval(watch);
+    if (!entry) break;
+    skip(entry.path, await (salvage ? place(entry, index).catch(survive) : place(entry, index)));
   }
 
-  destination.distrust();
   const lastAt = new Map(reader.revisions.length ? Array.from(placed, (one, index) => [one?.path, index]) : []);
   for (const revision of reader.revisions) {
     const { path, type } = placed[revision.index] ?? {};
@@ -80,10 +71,10 @@ async function extractEntries(
     } catch (error) {
       skip(path, survive(error));
     }
-    await extraction.pause();
+    await breathe();
   }
   signal?.throwIfAborted();
-  while (intact && destination.commitNext()) await extraction.pause();
+  while (intact && destination.commitNext()) await breathe();
   destination.rollBack();
   await extraction.finishDirectories();
   return { ...extraction.counts, skipped, errors };
@@ -102,7 +93,9 @@ export async function extract(
   const reader = await openReader(toSource(source), { spool: true, ...options, readLinks: false });
   let destination: Destination | undefined;
   try {
-    const rules = { overwrite, guardLinks: links === "inside", holdReplacements: reader.codecs.length > 0 };
+    const callsOut =
+      !!(options.filter ?? options.rename ?? options.onProgress) || Symbol.asyncIterator in Object(source);
+    const rules = { overwrite, callsOut, guardLinks: links === "inside", holdReplacements: reader.codecs.length > 0 };
     destination = new Destination(pathOf(directory), rules);
     return await extractEntries(reader, destination, placement, options);
   } catch (error) {

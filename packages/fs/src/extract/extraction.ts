@@ -219,9 +219,7 @@ export class Extraction {
   #removeVacated(): void {
     for (let path of this.#vacated) {
       for (; this.#destination.isOurs(path) && !this.#directories.has(path); path = parentOf(path)) {
-        const found = this.#findDirectory(path);
-        if (found && !fs.readdirSync(found.absolute).length) fs.rmdirSync(found.absolute);
-        this.#destination.distrust();
+        if (this.#findDirectory(path)) this.#destination.prune(path);
       }
     }
   }
@@ -268,7 +266,7 @@ export class Extraction {
       }
       const wanted = found.stats.mode & (0o7000 | searchable(permissions(mode, 0o777)));
       if (isOurs && wanted !== (found.stats.mode & 0o7777)) fs.chmodSync(found.absolute, wanted);
-      await this.pause();
+      await breathe();
     }
   }
 
@@ -281,13 +279,5 @@ export class Extraction {
       if (error instanceof HoldallError) return undefined;
       throw error;
     }
-  }
-
-  /** Lets the event loop take a turn, if one is due. */
-  async pause(): Promise<void> {
-    const turn = breathe();
-    if (!turn) return;
-    await turn;
-    this.#destination.distrust();
   }
 }
