@@ -1,5 +1,5 @@
 import type { EntryType, Header, ReadContext } from "@holdall/core";
-import { crc32, fromDosTime, fromFileTime, typeOfUnixMode, viewOf } from "@holdall/core/kit";
+import { corrupt, crc32, fromDosTime, fromFileTime, typeOfUnixMode, viewOf } from "@holdall/core/kit";
 import {
   AES_EXTRA,
   DOS_DIRECTORY,
@@ -76,6 +76,8 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
       size = widen(size);
       compressedSize = widen(compressedSize);
       offset = widen(offset);
+      if (!Number.isSafeInteger(Math.max(size, compressedSize)))
+        throw corrupt("A ZIP header states an impossible size");
     }
     this.size = size;
     this.compressedSize = compressedSize;

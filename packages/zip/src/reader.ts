@@ -107,7 +107,14 @@ export class ZipReader<Listed extends ZipHeader> implements FormatReader {
     for (let signature = await this.#seek(); signature; signature = await this.#seek()) {
       const offset = input.position;
       if (signature === LOCAL_HEADER) {
-        const entry = new StreamedEntry(context, await this.#readHeader(30, localLength, "a ZIP header"), this.#stream);
+        const header = await this.#readHeader(30, localLength, "a ZIP header");
+        let entry: StreamedEntry;
+        try {
+          entry = new StreamedEntry(context, header, this.#stream);
+        } catch (error) {
+          tolerate(error);
+          continue;
+        }
         if (entry.encrypted && entry.flags & MASKED) throw encryptedDirectory();
         this.#seen.push({
           index: this.#seen.length,
