@@ -83,10 +83,10 @@ export class CaseMaker {
     return { inputs: volumes.map(seed.layout.join), call, descendant: { volumes, call } };
   }
 
-  #wayOfReading({ format, context }, length) {
+  #wayOfReading({ format, limits, options }, length) {
     const random = this.#random;
     const chunkSize = () => random.size(12) + (length >> 7);
-    const way = { options: {} };
+    const way = { options: { ...options } };
     if (random.oneIn(6)) way.again = chunkSize();
     if (random.oneIn(50)) way.options.concurrency = 2;
     if (!format) return { ...way, chunkSize: random.oneIn(4) ? chunkSize() : 0 };
@@ -95,9 +95,12 @@ export class CaseMaker {
     // 7z cannot be read from a pipe, and spooling would time the disk.
     if (way.via === "reader" && format !== "7z" && random.below(4))
       way.chunkSize = random.pick([length + 1, chunkSize()]);
+    // Otherwise core turns a huge stated size away before a provider sees it.
+    if (random.oneIn(4)) way.limits = { ...limits, maxTotalSize: 2 ** 40 };
     if (random.oneIn(4)) way.skips = random.below(2 ** 16);
+    if (random.oneIn(20)) way.raw = true;
     for (const name of ["salvage", "readLinks"]) if (random.oneIn(5)) way.options[name] = true;
-    return { ...way, backwards: random.oneIn(6), detects: !context && random.oneIn(4) };
+    return { ...way, backwards: random.oneIn(6), detects: random.oneIn(4) };
   }
 
   /** The next case, and a function that hears how it ended. */

@@ -2,11 +2,13 @@
 //   format, or codec   what the inputs are; with `detects`, Holdall is not told
 //   context            for a codec, what a container would pass it; the codec is then called directly
 //   chunkSize          the inputs come as pipes, in chunks of this size
+//   names              the inputs are volumes that are found by these names, unless they come as pipes
+//   raw                also read each entry's bytes as stored
 //   via                "reader" or "archive"
 //   skips, backwards   a mask of the entries to leave unread, and the order in which to read the rest
 //   options, limits    added to the usual ones; `dictionary` goes into `codecOptions`
 //   allowed, prefix    what checksums allow: the CRC-32 of each entry's content, or the length and CRC-32 of a stream's
-//   again              run it twice, a stream the second time in chunks of this size, and compare
+//   again              run it twice, a stream the second time on one thread and in chunks of this size, and compare
 import v8 from "node:v8";
 
 const MIB = 2 ** 20;
@@ -30,12 +32,17 @@ async function* piped(bytes, size) {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
 
-function sourceOf(inputs, chunkSize) {
+function sourceOf(inputs, { chunkSize, names }) {
+  if (names && !chunkSize) {
+    return { name: names[0], open: () => inputs[0], openSibling: (name) => inputs[names.indexOf(name)] };
+  }
   const sources = inputs.map((bytes) => (chunkSize ? piped(bytes, chunkSize) : bytes));
   return sources.length === 1 ? sources[0] : sources;
 }
 
 function checkMetadata(entry) {
+  if (typeof entry.path !== "string" || !(entry.rawPath instanceof Uint8Array))
+    throw new Finding("An entry has no path");
   for (const name of ["size", "compressedSize", "mode"]) {
     const value = entry[name];
     if (value !== undefined && !(Number.isSafeInteger(value) && value >= 0)) {
@@ -98,8 +105,8 @@ class Trial {
     for await (const chunk of chunks) {
       output.length += chunk.length;
       output.crc = this.#library.crc32(chunk, output.crc);
-      // Core enforces this limit, but is not there when a codec is called directly.
-      if (output.length > LIMITS.maxTotalSize && this.#call.context) return output;
+      // Some calls have no limit on their output.
+      if (output.length > this.#options.limits.maxBufferedSize) return output;
     }
     output.isWhole = true;
     return output;
@@ -108,8 +115,11 @@ class Trial {
   async #readEntry(entry, index) {
     checkMetadata(entry);
     if ((this.#call.skips >> index) & 1) return;
+    if (this.#call.raw) await this.#drain(entry.chunks({ raw: true })).catch((error) => this.#note(error));
+    // A pipe gives each body once.
+    if (this.#call.raw && this.#call.via === "reader") return;
     const output = await this.#drain(entry.chunks()).catch((error) => this.#note(error));
-    if (!output || entry.type !== "file") return;
+    if (!output?.isWhole || entry.type !== "file") return;
     if (entry.size !== undefined && output.length !== entry.size) throw new Finding("A body is not of its stated size");
     if (output.length && this.#call.allowed?.includes(output.crc) === false)
       throw new Finding("Wrong bytes in an entry");
@@ -147,8 +157,8 @@ class Trial {
   }
 
   async run(inputs) {
-    const { format, context, chunkSize } = this.#call;
-    const source = sourceOf(inputs, chunkSize);
+    const { format, context } = this.#call;
+    const source = sourceOf(inputs, this.#call);
     try {
       await (format ? this.#readArchive(source) : context ? this.#decodeDirectly(source) : this.#decompress(source));
     } catch (error) {
@@ -160,7 +170,9 @@ class Trial {
 
 /** Kernels are reused, so a read of memory that was never written shows as a difference between two runs. */
 async function compareWithRerun(library, { inputs, call }, first) {
-  const second = await new Trial(library, call.format ? call : { ...call, chunkSize: call.again }).run(inputs);
+  const second = await new Trial(library, call.format ? call : { ...call, chunkSize: call.again, options: {} }).run(
+    inputs,
+  );
   // How much of a stream comes out before an error may depend on the chunks.
   const summary = ({ outputs }) => JSON.stringify(outputs.filter(({ isWhole }) => isWhole || call.format));
   if (summary(first) !== summary(second)) {

@@ -11,6 +11,10 @@ import { Random } from "./random.mjs";
 
 const FIXTURES = new URL("../../fixtures/", import.meta.url);
 const SLOW_KEY = { weight: 0.004, call: { limits: { maxKeyRounds: 2 ** 19 } } };
+const THREADED = {
+  weight: 0.01,
+  call: { options: { concurrency: 2 }, limits: { maxTotalSize: 2 ** 24, maxBufferedSize: 2 ** 24 } },
+};
 const BRANCH_FILTERS = ["x86", "arm", "arm-thumb", "arm64", "powerpc", "sparc", "ia64", "riscv"];
 
 const fixture = (name) => fs.readFileSync(new URL(name, FIXTURES));
@@ -21,7 +25,7 @@ function fixtures(folder, pattern = /./) {
 }
 
 function volumes(folder, ...names) {
-  return { name: `${folder}/${names[0]}`, inputs: names.map((name) => fixture(`${folder}/${name}`)) };
+  return { name: `${folder}/${names[0]}`, inputs: names.map((name) => fixture(`${folder}/${name}`)), call: { names } };
 }
 
 /** Gives `traits` to the seeds, or to those whose name matches. */
@@ -71,13 +75,21 @@ async function encoded(library, id, plain, { container, ...codecOptions } = {}) 
 
 function zipSeeds() {
   const seeds = [...fixtures("zip"), ...fixtures("zip-legacy", /shrink/), ...fixtures("fuzz/seeds", /\.zip$/)];
-  return having(archives("zip", seeds, { covers: 0 }), { weight: 0.3 }, /aes|ppmd/);
+  const threaded = having(seeds, { ...THREADED, weight: 0.3 }, /threaded/);
+  return having(archives("zip", threaded, { covers: 0 }), { weight: 0.3 }, /aes|ppmd/);
 }
 
 function sevenZipSeeds() {
   const traits = { layout: layouts.sevenZip, favours: "headers", covers: 0 };
   const asWritten = having(having(fixtures("7z", /\.7z$/), { weight: 0.2 }), SLOW_KEY, /encrypted/);
-  return archives("7z", [...fixtures("fuzz/seeds", /\.7z$/), ...asWritten], traits);
+  const solid = fixture("fuzz/seeds/solid.7z");
+  return [
+    ...archives("7z", [...fixtures("fuzz/seeds", /^(?!threaded).*\.7z$/), ...asWritten], traits),
+    ...archives("7z", [
+      { name: "7z with a blank start header", inputs: [Buffer.from(solid).fill(0, 8, 32)] },
+      { name: "7z after a stub", inputs: [Buffer.concat([Buffer.from("MZ stub"), solid])], weight: 0.2 },
+    ]),
+  ];
 }
 
 function rarSeeds() {
@@ -117,6 +129,8 @@ async function lzmaSeeds(library) {
     ...having(streams("xz", fixtures("xz"), { layout: layouts.xz }), { covers: 12 }, /crc|sha|blocks|filters|noise/),
     ...having(streams("lzip", fixtures("lzip")), { covers: 0 }, /member\./),
     ...archives("7z", fixtures("fuzz/seeds", /bcj2/), { layout: layouts.sevenZip, favours: "data", covers: 0 }),
+    ...streams("xz", fixtures("fuzz/seeds", /threaded\.xz/), { ...THREADED, layout: layouts.xz, covers: 12 }),
+    ...archives("7z", fixtures("fuzz/seeds", /threaded-lzma2/), { ...THREADED, layout: layouts.sevenZip, covers: 0 }),
     ...having(await Promise.all(filters), { weight: 0.2 }),
     await encoded(library, "lzma", sample(900), { container: "zip" }),
     await encoded(library, "lzma", sample(900), { container: "7z" }),
@@ -157,6 +171,7 @@ async function bzip2Seeds(library) {
   const seeds = having(streams("bzip2", fixtures("bzip2")), { covers: 0 }, /text|blocks|7-zip|randomised/);
   return [
     ...having(seeds, { weight: 0.05 }, /blocks|7-zip|randomised|empty/),
+    ...streams("bzip2", fixtures("fuzz/seeds", /threaded\.bz2/), { ...THREADED, weight: 0.003, covers: 0 }),
     await encoded(library, "bzip2", sample(1500), { container: "zip" }),
   ];
 }
@@ -176,6 +191,12 @@ async function smallSeeds(library) {
     ...having(streams("lz4", fixtures("lz4"), { layout: layouts.lz4 }), { covers: 7 }, /text|linked|checksums/),
     ...streams("lzw", fixtures("lzw")),
     ...streams("adc", fixtures("adc")),
+    {
+      name: "long ADC",
+      inputs: [Buffer.from(`8061${"7f0000".repeat(9000)}`, "hex")],
+      call: { codec: "adc" },
+      weight: 0.1,
+    },
     ...having(
       streams("gzip", [...fixtures("gzip"), ...fixtures("fuzz/seeds", /\.gz$/)]),
       { covers: 0 },
@@ -187,7 +208,11 @@ async function smallSeeds(library) {
 }
 
 export const TARGETS = {
-  tar: () => archives("tar", fixtures("tar"), { layout: layouts.tar, hasDigits: true }),
+  tar: () =>
+    archives("tar", [...fixtures("tar"), ...fixtures("fuzz/seeds", /\.tar$/)], {
+      layout: layouts.tar,
+      hasDigits: true,
+    }),
   zip: zipSeeds,
   "7z": sevenZipSeeds,
   rar: rarSeeds,
