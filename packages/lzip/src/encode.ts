@@ -66,9 +66,12 @@ export async function* encodeLzip(input: Chunks, outer: EncodeContext): Chunks {
   const memberSize = await memberSizeOf(lzma, blockSize, context);
   if (memberSize === Infinity) return yield* encodeMember(input, lzma, context);
 
-  const encode = async (block: Uint8Array) => {
+  const encode = async (block: Uint8Array, isStopped: () => boolean) => {
     const output: Uint8Array[] = [];
-    for await (const chunk of encodeMember(once(block), lzma, { ...context, size: block.length })) output.push(chunk);
+    for await (const chunk of encodeMember(once(block), lzma, { ...context, size: block.length })) {
+      if (isStopped()) break;
+      output.push(chunk);
+    }
     return output;
   };
   const width = Math.max(1, Math.min(context.concurrency, Math.floor(MEMORY_BUDGET / memberSize)));
@@ -77,5 +80,5 @@ export async function* encodeLzip(input: Chunks, outer: EncodeContext): Chunks {
     isEmpty = false;
     yield* output;
   }
-  if (isEmpty) yield* await encode(EMPTY);
+  if (isEmpty) yield* encodeMember(once(EMPTY), lzma, { ...context, size: 0 });
 }

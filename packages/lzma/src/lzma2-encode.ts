@@ -51,17 +51,25 @@ async function* separateBlocks(input: Chunks, blockSize: number): AsyncGenerator
   for await (const block of blocksOf(input, blockSize)) yield { input: once(block), history: 0 };
 }
 
-export async function* encodeLzma2(input: Chunks, context: EncodeContext): Chunks {
-  const settings = lzma2SettingsOf(context);
+async function* encodeInParallel(input: Chunks, settings: Lzma2Settings, context: EncodeContext): Chunks {
   const { blockSize, dictionarySize, nearSize } = settings;
   const segments = blockSize ? separateBlocks(input, blockSize) : linkedSegments(input, settings, context.size);
   const memory = 2 * dictionarySize + 9 * Math.min(nearSize, dictionarySize) + (blockSize ?? segmentSizeOf(settings));
   const width = Math.max(1, Math.min(context.concurrency, Math.floor(MEMORY_BUDGET / memory)));
-  const encode = async ({ input, history }: Segment) => {
+  const encode = async ({ input, history }: Segment, isStopped: () => boolean) => {
     const output: Uint8Array[] = [];
-    for await (const chunk of runEncoder(input, "chunks", settings, context, history)) output.push(chunk);
+    for await (const chunk of runEncoder(input, "chunks", settings, context, history)) {
+      if (isStopped()) break;
+      output.push(chunk);
+    }
     return output;
   };
   for await (const output of mapInOrder(segments, width, encode, width - 1)) yield* output;
+}
+
+export async function* encodeLzma2(input: Chunks, context: EncodeContext): Chunks {
+  const settings = lzma2SettingsOf(context);
+  const isOneBlock = (context.size ?? Infinity) <= (settings.blockSize ?? MIN_SEGMENT);
+  yield* isOneBlock ? runEncoder(input, "chunks", settings, context) : encodeInParallel(input, settings, context);
   yield Uint8Array.of(0);
 }

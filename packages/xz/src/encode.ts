@@ -137,14 +137,17 @@ async function* encodeBlocks(
   plan: Plan,
   context: EncodeContext,
 ): AsyncGenerator<Uint8Array, IndexRecord[]> {
-  const encode = async (block: Uint8Array) => {
+  const encode = async (block: Uint8Array, isStopped: () => boolean) => {
     const { filters, sizes, data, recordWith } = await startBlock(
       once(block),
       plan,
       innerContext(context, block.length, blockSize),
     );
     const output: Uint8Array[] = [];
-    for await (const chunk of data) output.push(chunk);
+    for await (const chunk of data) {
+      if (isStopped()) break;
+      output.push(chunk);
+    }
     const header = formatBlockHeader({ filters, ...sizes });
     return { output: [header, ...output], record: recordWith(header) };
   };
