@@ -48,6 +48,42 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2))
 
+  examples/browser:
+    dependencies:
+      '@holdall/7z':
+        specifier: workspace:*
+        version: link:../../packages/7z
+      '@holdall/bzip2':
+        specifier: workspace:*
+        version: link:../../packages/bzip2
+      '@holdall/core':
+        specifier: workspace:*
+        version: link:../../packages/core
+      '@holdall/deflate64':
+        specifier: workspace:*
+        version: link:../../packages/deflate64
+      '@holdall/gzip':
+        specifier: workspace:*
+        version: link:../../packages/gzip
+      '@holdall/ppmd':
+        specifier: workspace:*
+        version: link:../../packages/ppmd
+      '@holdall/rar':
+        specifier: workspace:*
+        version: link:../../packages/rar
+      '@holdall/tar':
+        specifier: workspace:*
+        version: link:../../packages/tar
+      '@holdall/xz':
+        specifier: workspace:*
+        version: link:../../packages/xz
+      '@holdall/zip':
+        specifier: workspace:*
+        version: link:../../packages/zip
+      '@holdall/zstd':
+        specifier: workspace:*
+        version: link:../../packages/zstd
+
   packages/7z:
     dependencies:
       '@holdall/crypto':

@@ -38,7 +38,7 @@ for (const { folder, manifest } of packages()) {
     plugins: [isolatedDeclarations, dts()],
     treeshake: { moduleSideEffects: false },
   });
-  const names = { entryFileNames: "[name].d.ts", chunkFileNames: "shared-[name].d.ts" };
+  const names = { entryFileNames: "[name].d.ts", chunkFileNames: ({ name }) => `shared-${name}.ts` };
   const { output } = await bundle.generate({ format: "es", hoistTransitiveImports: false, ...names });
 
   const dist = path.join(folder, "dist");
