@@ -238,3 +238,14 @@ it("knows the errors of another copy of core", async () => {
   expect(new other.HoldallError("CORRUPT", "")).toBeInstanceOf(HoldallError);
   expect(new Error("")).not.toBeInstanceOf(HoldallError);
 });
+
+it("serves calls of next in order when they overlap", async () => {
+  const reader = await openReader(piped(ARCHIVES["tar.gz"]), options);
+  const entries = await Promise.all(Array.from({ length: 5 }, () => reader.next()));
+  expect(entries.map((entry) => entry?.path)).toEqual(["dir", "dir/a.txt", "big", "link", undefined]);
+});
+
+it("works under fake timers", async () => {
+  vi.useFakeTimers();
+  expect(await readAll(ARCHIVES["tar.gz"]).finally(() => vi.useRealTimers())).toHaveLength(4);
+});

@@ -1,11 +1,13 @@
 const SLICE_MS = 8;
 
+// Taken now, so that a caller's tests can use fake timers without stalling Holdall.
+const immediate = typeof setImmediate === "function" ? setImmediate : undefined;
+
 let sliceStart = 0;
 let pause: Promise<void> | undefined;
 
 function nextTurn(resume: () => void): void {
-  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
-  if (setImmediate) setImmediate(resume);
+  if (immediate) immediate(resume);
   else {
     // Browsers delay nested and background timers, but not messages.
     const { port1, port2 } = new MessageChannel();
@@ -19,11 +21,12 @@ function nextTurn(resume: () => void): void {
 
 /** Await this in long loops: every few milliseconds it lets the event loop take a turn. */
 export function breathe(): Promise<void> | undefined {
-  if (performance.now() - sliceStart < SLICE_MS) return undefined;
+  // This clock may jump, but it is several times cheaper to read than the steady one.
+  if (Math.abs(Date.now() - sliceStart) < SLICE_MS) return undefined;
   pause ??= new Promise((resolve) =>
     nextTurn(() => {
       pause = undefined;
-      sliceStart = performance.now();
+      sliceStart = Date.now();
       resolve();
     }),
   );

@@ -1,6 +1,6 @@
 import { checkLimit, HoldallError, hasCode } from "../errors";
 import { breathe } from "../kit/breathe";
-import { type Closable, disposable, ignore } from "../session";
+import { type Closable, disposable } from "../session";
 import type { Entry, EntryRevision } from "../types/entry";
 import type { FormatReader } from "../types/format";
 import type { Source } from "../types/io";
@@ -60,7 +60,8 @@ async function createReader(open: Opening): Promise<Reader> {
   let current: ArchiveEntry | undefined;
   let body: Body | undefined;
   let finished = false;
-  let turn: Promise<unknown> = Promise.resolve();
+  let advancing = false;
+  let latest: Promise<Entry | undefined>;
   const passed = (entry: ArchiveEntry) => misuse(entry.path, "The reader has moved past this entry");
 
   entries.onBody = (entry, opened) => {
@@ -73,6 +74,7 @@ async function createReader(open: Opening): Promise<Reader> {
     if (finished) return undefined;
     const previous = current;
     current = undefined;
+    advancing = true;
     try {
       const interrupted = previous && body?.interrupt(() => passed(previous));
       if (interrupted) await interrupted;
@@ -103,13 +105,15 @@ async function createReader(open: Opening): Promise<Reader> {
       return entry as Entry;
     } catch (error) {
       throw finished ? error : await session.fail(session.explain(error));
+    } finally {
+      advancing = false;
     }
   };
 
-  const next = () => {
-    const result = turn.then(advance);
-    turn = result.catch(ignore);
-    return result;
+  const next = (): Promise<Entry | undefined> => {
+    if (advancing) return latest.then(next, next);
+    latest = advance();
+    return latest;
   };
 
   return disposable({

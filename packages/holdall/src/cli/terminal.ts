@@ -8,6 +8,7 @@ const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
 /** A stranger's text, unable to steer the terminal or pose as another line. The escapes are valid in JSON too. */
 export function printable(text: string, forJson = false): string {
+  if (text.search(UNPRINTABLE) < 0) return text;
   return text.replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);
     return code < 256 && !forJson
