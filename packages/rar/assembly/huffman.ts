@@ -4,7 +4,7 @@ import { BAD_CODE } from "./status";
 
 /** Bits that index the direct table of a large alphabet, and of a small one. */
 export const WIDE: u32 = 11;
-export const NARROW: u32 = 8;
+export const NARROW: u32 = 9;
 /** The symbol for bits that are no code. It is above every alphabet. */
 export const NO_SYMBOL: u32 = 0xfff;
 

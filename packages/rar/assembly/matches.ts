@@ -25,7 +25,10 @@ export function pushDistance(distance: u32): void {
 /** Moves a recent distance to the front, and gives it. */
 export function promoteDistance(age: u32): u32 {
   const distance = recentDistance(age);
-  for (; age; age--) store<u32>(RECENT + (age << 2), recentDistance(age - 1));
+  // Selects, as a loop's branches would be mispredicted.
+  store<u32>(RECENT, select(load<u32>(RECENT, 8), load<u32>(RECENT, 12), age > 2), 12);
+  store<u32>(RECENT, select(load<u32>(RECENT, 4), load<u32>(RECENT, 8), age > 1), 8);
+  store<u32>(RECENT, select(load<u32>(RECENT), load<u32>(RECENT, 4), age > 0), 4);
   store<u32>(RECENT, distance);
   return distance;
 }
