@@ -1,5 +1,5 @@
 import { defaultLimits, type Limits } from "@holdall/core";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Flag } from "./grammar";
 
 export interface SharedFlags {
   readonly password?: string;
@@ -23,7 +23,7 @@ export interface WriteFlags extends ReadFlags {
 }
 
 export function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  if (!/^\d+$/.test(text)) throw new Error("a whole number");
   return Number(text);
 }
 
@@ -31,7 +31,7 @@ const SIZE = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/i;
 
 function size(text: string): number {
   const [, amount, unit = ""] = SIZE.exec(text) ?? [];
-  if (!amount) throw new InvalidArgumentError("It must be a size, such as 500000, 64K, 20M or 2G.");
+  if (!amount) throw new Error("a size, such as 500000, 64K, 20M or 2G");
   return Math.floor(Number(amount) * 1024 ** " kmgt".indexOf(unit.toLowerCase()));
 }
 
@@ -41,14 +41,13 @@ export function repeated(text: string, earlier: string[] = []): string[] {
 
 function pair(text: string): [string, string] {
   const at = text.indexOf("=");
-  if (at < 1) throw new InvalidArgumentError("It must be NAME=VALUE.");
+  if (at < 1) throw new Error("NAME=VALUE");
   return [text.slice(0, at), text.slice(at + 1)];
 }
 
 function limit(text: string, earlier: Partial<Limits> = {}): Partial<Limits> {
   const [name, value] = pair(text);
-  if (!(name in defaultLimits))
-    throw new InvalidArgumentError(`The limits are ${Object.keys(defaultLimits).join(", ")}.`);
+  if (!(name in defaultLimits)) throw new Error(`for one of ${Object.keys(defaultLimits).join(", ")}`);
   return { ...earlier, [name]: size(value) };
 }
 
@@ -58,30 +57,34 @@ function setting(text: string, earlier: Record<string, unknown> = {}): Record<st
   return { ...earlier, [name]: typed };
 }
 
-export function withSharedFlags(program: Command): Command {
-  return program
-    .option("-p, --password <password>", "the password; or set HOLDALL_PASSWORD, or answer the prompt")
-    .option("--encoding <label>", "the code page of names that are not Unicode, such as cp866 or shift_jis")
-    .option("--max-size <size>", "the most to unpack, such as 500M or 2G", size)
-    .option("--limit <name=size>", "set another limit, such as maxEntries=1000", limit)
-    .option("--plugin <module>", "add the formats and codecs that a file or package exports", repeated)
-    .addOption(
-      new Option("--threads <count>", "the most threads to use").argParser((text) => Math.max(1, wholeNumber(text))),
-    )
-    .option("-q, --quiet", "print no progress, warnings or summary");
+export function oneOf(...choices: string[]): (text: string) => string {
+  return (text) => {
+    if (!choices.includes(text)) throw new Error(`one of ${choices.join(", ")}`);
+    return text;
+  };
 }
 
-export function withReadFlags(command: Command): Command {
-  return command
-    .option("--format <id>", 'read it as this format; "raw" only takes off the compression')
-    .option("--codec <id>", "the codec around it, for one that has no signature");
-}
+export const SHARED_FLAGS: readonly Flag[] = [
+  { syntax: "-p, --password <password>", help: "the password; or set HOLDALL_PASSWORD, or be asked" },
+  { syntax: "--encoding <label>", help: "the code page of old names, such as cp866 or gbk" },
+  { syntax: "--max-size <size>", help: "the most to unpack, such as 500M or 2G", parse: size },
+  { syntax: "--limit <name=size>", help: "set another limit, such as maxEntries=1000", parse: limit },
+  { syntax: "--plugin <module>", help: "add the providers that a file or package exports", parse: repeated },
+  { syntax: "--threads <count>", help: "the most threads to use", parse: (text) => Math.max(1, wholeNumber(text)) },
+  { syntax: "-q, --quiet", help: "print no progress, warnings or summary" },
+  { syntax: "-h, --help", help: "print help" },
+  { syntax: "-V, --version", help: "print the version" },
+];
 
-export function withWriteFlags(command: Command): Command {
-  return command
-    .option("--format <id>", "the format, such as zip, 7z or tar.gz (default: from the name)")
-    .option("--codec <id>", 'the codec, such as zstd or lzma, or "store" for none')
-    .option("--level <number>", "the compression level", wholeNumber)
-    .option("--set <name=value>", "an option of the format or codec, such as solid=false", setting)
-    .option("--reproducible", "give the same bytes for the same files; SOURCE_DATE_EPOCH sets the time");
-}
+export const READ_FLAGS: readonly Flag[] = [
+  { syntax: "--format <id>", help: 'read it as this format; "raw" only decompresses' },
+  { syntax: "--codec <id>", help: "the codec around it, for one with no signature" },
+];
+
+export const WRITE_FLAGS: readonly Flag[] = [
+  { syntax: "--format <id>", help: "such as zip, 7z or tar.gz (default: from the name)" },
+  { syntax: "--codec <id>", help: 'such as zstd or lzma, or "store" for none' },
+  { syntax: "--level <number>", help: "the compression level", parse: wholeNumber },
+  { syntax: "--set <name=value>", help: "a format's or codec's option, such as solid=false", parse: setting },
+  { syntax: "--reproducible", help: "give the same bytes for the same files" },
+];

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { CommanderError } from "commander";
-import { buildProgram } from "./program";
+import { UsageError } from "./grammar";
+import { runProgram } from "./program";
 import { ClosedOutput, describeError, Terminal } from "./terminal";
 
 const [FAILURE, WRONG_USAGE] = [1, 2];
@@ -18,14 +18,13 @@ for (const [signal, status] of Object.entries(SIGNAL_EXITS)) {
 }
 
 try {
-  await buildProgram(terminal, interruption.signal).parseAsync();
+  await runProgram(process.argv.slice(2), terminal, interruption.signal);
   await terminal.flush();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode && WRONG_USAGE;
-  else if (!(error instanceof ClosedOutput)) {
+  if (!(error instanceof ClosedOutput)) {
     await terminal.flush().catch(() => {});
     terminal.say(describeError(error));
-    process.exitCode ||= FAILURE;
+    process.exitCode ||= error instanceof UsageError ? WRONG_USAGE : FAILURE;
   }
 }
 terminal.clearProgress();

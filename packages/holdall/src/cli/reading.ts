@@ -8,7 +8,7 @@ import { describeError, formatSize, printable } from "./terminal";
 export interface ExtractFlags
   extends ReadFlags,
     Pick<ExtractOptions, "strip" | "flatten" | "exclude" | "links" | "hardLinks" | "preserveOwner" | "salvage"> {
-  readonly output: string;
+  readonly output?: string;
   readonly overwrite?: boolean;
   readonly skipExisting?: boolean;
 }
@@ -19,8 +19,8 @@ export async function extractCommand(
   archive: string,
   patterns: string[],
 ): Promise<void> {
-  const { strip, flatten, exclude, links, hardLinks, preserveOwner, salvage } = flags;
-  const { files, directories, bytes, skipped, errors, ...rest } = await extract(sourceFor(archive), flags.output, {
+  const { output = ".", strip, flatten, exclude, links, hardLinks, preserveOwner, salvage } = flags;
+  const { files, directories, bytes, skipped, errors, ...rest } = await extract(sourceFor(archive), output, {
     ...job.readOptions(flags),
     ...{ strip, flatten, exclude, links, hardLinks, preserveOwner, salvage },
     include: patterns,
@@ -32,7 +32,7 @@ export async function extractCommand(
     throw new Error(`Nothing in the archive matches ${patterns.join(" or ")}`);
   if (job.interactive && !job.quiet) {
     job.terminal.say(
-      `Extracted ${counted(files, "file")} (${formatSize(bytes)}) to ${flags.output}${kept ? `, skipped ${kept}` : ""}`,
+      `Extracted ${counted(files, "file")} (${formatSize(bytes)}) to ${output}${kept ? `, skipped ${kept}` : ""}`,
     );
   }
 }
