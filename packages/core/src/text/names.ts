@@ -27,7 +27,7 @@ export function decoderFor(label: string): Decoder {
   if (typeof upperHalf === "string") {
     return (bytes) => {
       let text = "";
-      for (const byte of bytes) text += byte < 128 ? String.fromCharCode(byte) : upperHalf[byte - 128];
+      for (const byte of bytes) text += (byte > 127 && upperHalf[byte - 128]) || String.fromCharCode(byte);
       return text;
     };
   }
