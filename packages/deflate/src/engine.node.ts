@@ -131,7 +131,8 @@ export function deflateBlock(
   const isSmall = input.length < MIN_FOR_POOL;
   if (concurrency > 1 && isSmall && isLast && !dictionary) return deflations.add(input, level, concurrency);
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
-  const options = { level, dictionary, finishFlush, chunkSize: roomFor(input) };
+  // Without `flush`, Deno's asynchronous call ends the stream with other bytes than its synchronous one.
+  const options = { level, dictionary, flush: finishFlush, finishFlush, chunkSize: roomFor(input) };
   if (concurrency === 1 || isSmall) return plain(zlib.deflateRawSync(input, options));
   return new Promise((resolve, reject) => {
     zlib.deflateRaw(input, options, (error, output) => (error ? reject(error) : resolve(plain(output))));
