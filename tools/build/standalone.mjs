@@ -1,5 +1,5 @@
 // Makes the repository's root a `holdall` package, for `npm install` from git: dist/ becomes the front door, with
-// everything that it depends on in dist/node_modules.
+// everything that it depends on in dist/node_modules. The root has no version, so `pnpm -r pack` passes it over.
 import fs from "node:fs";
 import path from "node:path";
 import { manifestIn, packages, root } from "./workspace.mjs";

@@ -9,6 +9,20 @@ const entry = entriesOf(manifest);
 fs.mkdirSync("dist", { recursive: true });
 for (const old of fs.readdirSync("dist")) if (!/\.d\.c?ts$/.test(old)) fs.rmSync(`dist/${old}`, { recursive: true });
 
+/**
+ * A call marked pure still stays in a bundle if an argument spreads an object, as in `defineCodec({ ...manifest })`,
+ * for a getter might run. Inside a pure function it can go, and an unused provider with it.
+ */
+const pureCalls = {
+  name: "pure-calls",
+  renderChunk(code) {
+    if (this.format !== "esm") return;
+    const statement = /^(var \w+ = \/\* @__PURE__ \*\/ )(\w+\(.*(?:\n .*)*\n?\}?\));$/gm;
+    const wrap = (whole, start, call) => (call.includes("...") ? `${start}(() => ${call})();` : whole);
+    return { code: code.replace(statement, wrap) };
+  },
+};
+
 function variant({ forNode, ...options }) {
   return {
     entry,
@@ -19,6 +33,7 @@ function variant({ forNode, ...options }) {
     // A provider's manifest is copied into the front door, so that detection loads no provider.
     noExternal: [/^@holdall\/manifest\//],
     removeNodeProtocol: false,
+    plugins: [pureCalls],
     esbuildOptions(esbuild, { format }) {
       // `NAME.node.ts` takes the place of `NAME.ts` behind the `node` export condition.
       esbuild.resolveExtensions = forNode ? [".node.ts", ".ts", ".js"] : [".ts", ".js"];

@@ -9,6 +9,19 @@ import { entriesOf, packages } from "./workspace.mjs";
 
 const BANNER = '/// <reference lib="esnext.disposable" />';
 
+const sources = packages().flatMap(({ folder }) => ts.sys.readDirectory(path.join(folder, "src"), [".ts"]));
+// Not `transpileDeclaration`: with no library it declares a method named by a symbol twice.
+const program = ts.createProgram(sources, {
+  declaration: true,
+  emitDeclarationOnly: true,
+  isolatedDeclarations: true,
+  noCheck: true,
+  noResolve: true,
+  target: ts.ScriptTarget.ES2022,
+  lib: ["lib.es2022.d.ts", "lib.esnext.disposable.d.ts"],
+  types: [],
+});
+
 const asDeclaration = (file) => file.replace(/\.ts$/, ".d.ts");
 
 /** Presents each `NAME.ts` to Rollup as `NAME.d.ts`. */
@@ -21,12 +34,14 @@ const isolatedDeclarations = {
     return asDeclaration(fs.existsSync(`${base}.ts`) ? `${base}.ts` : path.join(base, "index.ts"));
   },
   load(id) {
-    const fileName = id.replace(/\.d\.ts$/, ".ts");
-    const options = { fileName, reportDiagnostics: true, compilerOptions: { target: ts.ScriptTarget.ES2022 } };
-    const { outputText, diagnostics } = ts.transpileDeclaration(fs.readFileSync(fileName, "utf8"), options);
+    const file = program.getSourceFile(id.replace(/\.d\.ts$/, ".ts"));
+    let text;
+    const { diagnostics } = program.emit(file, (_name, emitted) => {
+      text = emitted;
+    });
     if (diagnostics.length)
-      throw new Error(`${fileName}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText)}`);
-    return outputText;
+      throw new Error(`${file.fileName}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText)}`);
+    return text;
   },
 };
 
