@@ -2,15 +2,14 @@ import * as zlib from "node:zlib";
 import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
 import { corrupt, truncated } from "@holdall/core/kit";
 import type { BlockSettings } from "./block";
-import { deflations, inflations } from "./node/batch";
-import { inflateWhole, plain, roomFor } from "./node/whole";
+import { deflateInBatch } from "./node/batch";
+import { deflateWhole, inflateIfShort, inflateOptions, inflateWhole, plain, roomFor } from "./node/whole";
 
 const KIB = 1024;
 /** Below this, handing work to the thread pool costs more than doing it. */
 const MIN_FOR_POOL = 48 * KIB;
-/** A stream is first tried in one synchronous call, within these bounds. */
+/** A stream is first tried in one synchronous call, on so much input. */
 const QUICK_INPUT = 64 * KIB;
-const QUICK_OUTPUT = 512 * KIB;
 /** Chunks inflated ahead of the consumer. */
 const READ_AHEAD = 3;
 
@@ -20,21 +19,10 @@ function explain(error: unknown): unknown {
   return code?.startsWith("Z_") ? corrupt(`The deflate data is damaged: ${message}`) : error;
 }
 
-function inflateQuickly(input: Uint8Array, dictionary: Uint8Array | undefined): [Uint8Array, number] | undefined {
-  try {
-    const options = { dictionary, info: true, maxOutputLength: QUICK_OUTPUT };
-    const { buffer, engine } = zlib.inflateRawSync(input, options) as unknown as { buffer: Buffer; engine: zlib.Zlib };
-    return [plain(buffer), engine.bytesWritten];
-  } catch {
-    // It is longer, or damaged: the stream will tell which.
-    return undefined;
-  }
-}
-
 export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
   const first = await input.read(QUICK_INPUT);
   if (!first) throw truncated("the deflate data");
-  const [output, used] = inflateQuickly(first, dictionary) ?? [undefined, 0];
+  const [output, used] = (!dictionary && inflateIfShort(first)) || [undefined, 0];
   input.unread(first.subarray(used));
   if (!output) yield* inflateOnPool(input, dictionary, bufferSize);
   else if (output.length) yield output;
@@ -115,9 +103,8 @@ export async function inflateBuffer(
   concurrency: number,
 ): Promise<Uint8Array> {
   try {
-    return concurrency > 1 && !dictionary
-      ? await inflations.add(input, size, concurrency)
-      : inflateWhole(input, size, dictionary);
+    if (concurrency === 1 || size < MIN_FOR_POOL) return inflateWhole(input, dictionary, size);
+    return await onPool(zlib.inflateRaw, input, inflateOptions(size, dictionary));
   } catch (error) {
     const tooLong = (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE";
     throw tooLong ? corrupt(`The data is longer than the ${size} bytes stated`) : explain(error);
@@ -129,12 +116,19 @@ export function deflateBlock(
   { level, dictionary, isLast, concurrency }: BlockSettings,
 ): MaybePromise<Uint8Array> {
   const isSmall = input.length < MIN_FOR_POOL;
-  if (concurrency > 1 && isSmall && isLast && !dictionary) return deflations.add(input, level, concurrency);
+  if (isSmall && isLast && !dictionary) {
+    return concurrency > 1 ? deflateInBatch(input, level, concurrency) : deflateWhole(input, level);
+  }
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
   // Without `flush`, Deno's asynchronous call ends the stream with other bytes than its synchronous one.
   const options = { level, dictionary, flush: finishFlush, finishFlush, chunkSize: roomFor(input) };
-  if (concurrency === 1 || isSmall) return plain(zlib.deflateRawSync(input, options));
+  return concurrency === 1 || isSmall
+    ? plain(zlib.deflateRawSync(input, options))
+    : onPool(zlib.deflateRaw, input, options);
+}
+
+function onPool(run: typeof zlib.deflateRaw, input: Uint8Array, options: zlib.ZlibOptions): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
-    zlib.deflateRaw(input, options, (error, output) => (error ? reject(error) : resolve(plain(output))));
+    run(input, options, (error, output) => (error ? reject(error) : resolve(plain(output))));
   });
 }

@@ -8,6 +8,7 @@ import { LOCAL_HEADER, u32 } from "./signatures";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
 const HEADER_ALLOWANCE = 8192;
+const WORTH_A_THREAD = 48 * 1024;
 
 interface Located {
   /** The local header, and what was read after it. */
@@ -62,10 +63,11 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
 
-  /** Starts on the content now, if the entry is small and plainly deflated. */
+  /** Starts on the content now, if the entry is plainly deflated and of middling size. */
   decodeEarly(): Promise<Uint8Array | undefined> | undefined {
     const { size = Infinity, compressedSize } = this;
-    if (this.method !== DEFLATED || this.encrypted || !size || Math.max(size, compressedSize) > SMALL) return undefined;
+    if (this.method !== DEFLATED || this.encrypted || size < WORTH_A_THREAD || Math.max(size, compressedSize) > SMALL)
+      return undefined;
     return this.#decodeWhole().catch(() => undefined);
   }
 

@@ -1,11 +1,11 @@
 import type { IndexedEntry } from "./indexed-entry";
 
 /** So many entries read in order suggest that the rest will be. */
-const STREAK = 32;
-const MAX_ENTRIES = 512;
+const STREAK = 8;
+const MAX_ENTRIES = 256;
 const MAX_BYTES = 4 * 1024 * 1024;
 
-/** Decodes small entries before they are asked for, so that their codec can spread them over threads. */
+/** Decodes entries before they are asked for, so that their codec can work on other threads meanwhile. */
 export class Lookahead {
   readonly #entries: readonly IndexedEntry[];
   readonly #started = new Map<IndexedEntry, Promise<Uint8Array | undefined>>();
@@ -31,7 +31,7 @@ export class Lookahead {
       this.#bytes = this.#next = this.#streak = 0;
     }
     this.#expected = entry.index + 1;
-    if (this.#streak >= STREAK && this.#started.size < MAX_ENTRIES / 2 && this.#bytes < MAX_BYTES / 2) this.#refill();
+    if (this.#streak >= STREAK) this.#refill();
     return started;
   }
 

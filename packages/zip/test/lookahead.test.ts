@@ -4,7 +4,10 @@ import { zip } from "@holdall/zip";
 import { expect, it } from "vitest";
 import { archiveOf, same, sample } from "#testing";
 
-const files = Array.from({ length: 900 }, (_, at) => ({ path: `f${at}`, data: sample(at % 7 ? 600 : 0, at) }));
+const files = Array.from({ length: 90 }, (_, at) => ({
+  path: `f${String(at).padStart(3, "0")}`,
+  data: sample(at % 7 ? 60_000 : 0, at),
+}));
 const bytes = await archiveOf(files, { format: "zip", codec: "deflate" });
 
 it("decodes each entry once when they are read in order, and only those asked for otherwise", async () => {
@@ -21,10 +24,10 @@ it("decodes each entry once when they are read in order, and only those asked fo
 
 it("fails a damaged entry that was decoded early, and no other", async () => {
   const damaged = Buffer.from(bytes);
-  damaged[damaged.indexOf("f500") + 60] ^= 1;
+  damaged[damaged.indexOf("f050") + 60] ^= 1;
   const failed = [];
   for (const entry of (await openArchive(damaged, { registry: createRegistry(zip), concurrency: 2 })).entries) {
     await entry.bytes().catch((error) => failed.push(error.path));
   }
-  expect(failed).toEqual(["f500"]);
+  expect(failed).toEqual(["f050"]);
 });

@@ -1,20 +1,20 @@
-// Spreads small streams over threads. One alone is not worth a message, so calls that overlap go in batches.
+// Spreads the compression of small inputs over threads. One alone is not worth a message, so calls that overlap go in batches.
 import type { Thread, ThreadPool } from "@holdall/core/kernel";
 import { breathe } from "@holdall/core/kit";
 import workerSource from "../generated/batch.worker";
-import { type Batch, deflateWhole, inflateWhole, joined, parted } from "./whole";
+import { type Batch, deflateWhole, joined, parted } from "./whole";
 
-type Answer = Pick<Batch, "bytes" | "lengths">;
+type Request = Batch & { readonly levels: number[] };
 
 interface Task {
   readonly input: Uint8Array;
-  readonly setting: number;
+  readonly level: number;
   resolve(output: Uint8Array): void;
   reject(error: unknown): void;
 }
 
 interface Helper {
-  readonly thread: Thread<Batch, Answer>;
+  readonly thread: Thread<Request, Batch>;
   batches: number;
 }
 
@@ -25,7 +25,7 @@ const BATCHES_PER_THREAD = 4;
 const BATCHES_BEFORE_THREAD = 6;
 const IDLE_MS = 100;
 
-let pool: Promise<ThreadPool<Batch, Answer>> | undefined;
+let pool: Promise<ThreadPool<Request, Batch>> | undefined;
 let helpers: Helper[] = [];
 let unshared = 0;
 let idleTimer: NodeJS.Timeout | undefined;
@@ -52,69 +52,52 @@ function freeHelper(concurrency: number): Helper | undefined {
   return helper;
 }
 
-class Queue {
-  readonly #inflates: boolean;
-  #tasks: Task[] = [];
-  #bytes = 0;
-  #concurrency = 1;
-  #scheduled = false;
-
-  constructor(inflates: boolean) {
-    this.#inflates = inflates;
+async function send(tasks: readonly Task[], helper: Helper): Promise<Uint8Array[]> {
+  const request = { ...joined(tasks.map((task) => task.input)), levels: tasks.map((task) => task.level) };
+  helper.batches++;
+  try {
+    return parted(await helper.thread.ask(request, [request.bytes.buffer]));
+  } catch {
+    // The thread has died, and the work is done here instead.
+    return [];
+  } finally {
+    helper.batches--;
   }
+}
 
-  add(input: Uint8Array, setting: number, concurrency: number): Promise<Uint8Array> {
-    return new Promise((resolve, reject) => {
-      this.#tasks.push({ input, setting, resolve, reject });
-      this.#bytes += this.#inflates ? setting : input.length;
-      this.#concurrency = concurrency;
-      if (this.#tasks.length >= MAX_TASKS || this.#bytes >= MAX_BYTES) void this.#dispatch();
-      else if (!this.#scheduled) {
-        this.#scheduled = true;
-        // From a promise job, this runs once all others have: when every caller is waiting.
-        process.nextTick(() => {
-          this.#scheduled = false;
-          void this.#dispatch();
-        });
-      }
-    });
-  }
+let queued: Task[] = [];
+let queuedBytes = 0;
+let scheduled = false;
 
-  async #dispatch(): Promise<void> {
-    const tasks = this.#tasks;
-    const worthSending = tasks.length >= MIN_TASKS || (tasks.length > 1 && this.#bytes >= MAX_BYTES);
-    this.#tasks = [];
-    this.#bytes = 0;
-    const helper = worthSending ? freeHelper(this.#concurrency) : undefined;
-    const outputs = helper ? await this.#send(tasks, helper) : [];
-    for (const [at, { input, setting, resolve, reject }] of tasks.entries()) {
-      const pause = !outputs[at] && breathe();
-      if (pause) await pause;
-      try {
-        resolve(outputs[at] ?? (this.#inflates ? inflateWhole : deflateWhole)(input, setting));
-      } catch (error) {
-        reject(error);
-      }
-    }
-  }
-
-  async #send(tasks: readonly Task[], helper: Helper): Promise<(Uint8Array | undefined)[]> {
-    const batch = {
-      inflates: this.#inflates,
-      ...joined(tasks.map((task) => task.input)),
-      settings: tasks.map((task) => task.setting),
-    };
-    helper.batches++;
+async function dispatch(concurrency: number): Promise<void> {
+  const tasks = queued;
+  const helper = tasks.length >= MIN_TASKS || queuedBytes >= MAX_BYTES ? freeHelper(concurrency) : undefined;
+  queued = [];
+  queuedBytes = 0;
+  const outputs = helper ? await send(tasks, helper) : [];
+  for (const [at, { input, level, resolve, reject }] of tasks.entries()) {
+    const pause = !outputs[at] && breathe();
+    if (pause) await pause;
     try {
-      return parted(await helper.thread.ask(batch, [batch.bytes.buffer]));
-    } catch {
-      // The thread has died, and the work is done here instead.
-      return [];
-    } finally {
-      helper.batches--;
+      resolve(outputs[at] ?? deflateWhole(input, level));
+    } catch (error) {
+      reject(error);
     }
   }
 }
 
-export const deflations: Pick<Queue, "add"> = /* @__PURE__ */ new Queue(false);
-export const inflations: Pick<Queue, "add"> = /* @__PURE__ */ new Queue(true);
+export function deflateInBatch(input: Uint8Array, level: number, concurrency: number): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    queuedBytes += input.length;
+    if (queued.push({ input, level, resolve, reject }) >= MAX_TASKS || queuedBytes >= MAX_BYTES)
+      void dispatch(concurrency);
+    else if (!scheduled) {
+      scheduled = true;
+      // From a promise job, this runs once all others have: when every caller is waiting.
+      process.nextTick(() => {
+        scheduled = false;
+        void dispatch(concurrency);
+      });
+    }
+  });
+}

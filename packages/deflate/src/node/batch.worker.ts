@@ -1,17 +1,8 @@
 import { parentPort } from "node:worker_threads";
-import { type Batch, deflateWhole, inflateWhole, joined, parted } from "./whole";
+import { type Batch, deflateWhole, joined, parted } from "./whole";
 
-parentPort?.on("message", (batch: Batch) => {
-  const run = batch.inflates ? inflateWhole : deflateWhole;
-  const results = parted(batch).map((input, at) => {
-    try {
-      return input && run(input, batch.settings[at]);
-    } catch {
-      // The main thread tries it again, for the error.
-      return undefined;
-    }
-  });
-  const answer = joined(results);
+parentPort?.on("message", (batch: Batch & { levels: number[] }) => {
+  const answer = joined(parted(batch).map((input, at) => deflateWhole(input, batch.levels[at])));
   parentPort?.postMessage(answer, [answer.bytes.buffer]);
 });
 parentPort?.postMessage("ready");
