@@ -14,6 +14,9 @@ import type { Bytes, Chunks } from "./types/bytes";
 import type { Source } from "./types/io";
 import type { Options } from "./types/options";
 
+/** What `pipeThrough` takes. The DOM's own name for it is missing from Node's types. */
+type StreamPair = { readonly readable: ReadableStream<Bytes>; readonly writable: WritableStream<Uint8Array> };
+
 export interface CompressOptions extends Options {
   readonly codec: string;
   readonly level?: number | undefined;
@@ -90,7 +93,7 @@ function asStream(
   first: Source | Options,
   options: Options | undefined,
   run: (source: Source, session: Session) => Chunks,
-): ReadableStream<Bytes> | ReadableWritablePair<Bytes, Uint8Array> {
+): ReadableStream<Bytes> | StreamPair {
   if (!options) {
     const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
     const output = asStream(readable, { ...(first as Options), leaveOpen: false }, run);
@@ -131,14 +134,14 @@ export async function decompressPrefix(
 
 /** A stream of `source`, compressed, which reads only as it is read. Without a source, a pair for `pipeThrough`. */
 export function compressStream(source: Source, options: CompressOptions): ReadableStream<Bytes>;
-export function compressStream(options: CompressOptions): ReadableWritablePair<Bytes, Uint8Array>;
+export function compressStream(options: CompressOptions): StreamPair;
 export function compressStream(first: Source | CompressOptions, options?: CompressOptions): unknown {
   return asStream(first, options, encoded);
 }
 
 /** A stream of `source`, decompressed, which reads only as it is read. Without a source, a pair for `pipeThrough`. */
 export function decompressStream(source: Source, options: DecompressOptions): ReadableStream<Bytes>;
-export function decompressStream(options: DecompressOptions): ReadableWritablePair<Bytes, Uint8Array>;
+export function decompressStream(options: DecompressOptions): StreamPair;
 export function decompressStream(first: Source | DecompressOptions, options?: DecompressOptions): unknown {
   return asStream(first, options, decoded);
 }

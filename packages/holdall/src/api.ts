@@ -100,7 +100,7 @@ export async function decompressPrefix(
   return core.decompressPrefix(toSource(source), complete(options));
 }
 
-type Pair = ReadableWritablePair<core.Bytes, Uint8Array>;
+type Pair = { readonly readable: ReadableStream<core.Bytes>; readonly writable: WritableStream<Uint8Array> };
 
 /** A stream of `source`, compressed. Without a source, a pair for `pipeThrough`. */
 export function compressStream(source: SourceOrPath, options: CompressOptions): ReadableStream<core.Bytes>;

@@ -39,7 +39,7 @@ export interface KernelJob {
 
 /** A kernel on this thread whose state lasts from one stream to the next, as in a solid archive. */
 export interface KernelInstance {
-  readonly exports: WebAssembly.Exports;
+  readonly exports: Readonly<Record<string, unknown>>;
   /** Empties the input buffer, calls the export `entry`, then steps as `Kernel.stream` does. */
   stream(entry: string, args: readonly number[], input: ByteInput, context: Context): KernelStream;
   release(): void;
@@ -182,7 +182,7 @@ export function defineKernel(definition: KernelDefinition): Kernel {
     async instantiate() {
       const { machine, engine } = await borrow();
       return {
-        exports: machine.exports as WebAssembly.Exports,
+        exports: machine.exports as KernelInstance["exports"],
         async *stream(entry, args, input, context) {
           machine.begin(entry, args);
           return yield* drive(definition, engine, input, context);

@@ -9,7 +9,7 @@ import { baseName } from "./open";
 
 export interface HttpOptions {
   /** Sent with every request. */
-  readonly headers?: HeadersInit | undefined;
+  readonly headers?: RequestInit["headers"];
   readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
   /** How often in a row a request that brings nothing is tried again. 3 by default. */
   readonly retries?: number | undefined;
