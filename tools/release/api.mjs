@@ -45,17 +45,13 @@ function packageReports() {
   ]);
 }
 
-/** A help text's usage line and terms, with their choices and defaults but not their descriptions. */
+/** A help text's usage, alias and terms. A description stays only where it lists a flag's choices. */
 function helpOf(...command) {
   const help = run(process.execPath, [path.join(root, "packages/holdall/dist/cli.js"), ...command, "--help"]);
-  const lines = help
-    .replace(/\n {7,}/g, " ")
-    .replace(/\n(Examples|Global Options):[\s\S]*/, "")
-    .split("\n");
-  return lines.flatMap((line) => {
-    if (line.startsWith("Usage:")) return line;
-    const term = line.match(/^ +(\S+( \S+)*)/)?.[1];
-    return term ? `  ${term}${line.match(/ \((choices|default): "[^)]*\)/)?.[0] ?? ""}` : [];
+  const own = help.split(command.length ? "\nShared flags:" : "\nExamples:")[0];
+  return own.split("\n").flatMap((line) => {
+    if (/^Usage:|<(which|how)>/.test(line)) return line.replace(/(?<=\S) +/g, " ");
+    return line.match(/^ +\S+( \S+)*|Also "holdall \w+"/)?.[0] ?? [];
   });
 }
 

@@ -7,7 +7,7 @@ import { publint } from "publint";
 import { formatMessage } from "publint/utils";
 import { manifestIn, root } from "../build/workspace.mjs";
 import { fullProject, tarballs } from "./staging.mjs";
-import { run, tool } from "./support.mjs";
+import { here, run, tool } from "./support.mjs";
 
 function* metadataProblems(folder) {
   const manifest = manifestIn(folder);
@@ -51,6 +51,12 @@ function compileTypes(cwd, names) {
   }
 }
 
+/** Jest's jsdom takes these files, and like early Node 20 it cannot `require` a dependency that is ESM only. */
+function requirePortableBuilds(cwd, names) {
+  const script = [...names].map((name) => `require("./node_modules/${name}/dist/index.cjs");`).join("");
+  run(path.join(here, "node_modules/node-oldest/bin/node"), ["--eval", script], { cwd });
+}
+
 export async function check() {
   const project = fullProject();
   const problems = [];
@@ -64,6 +70,7 @@ export async function check() {
     if (hasInstallScript) problems.push(`${name} has an install script`);
   }
   try {
+    requirePortableBuilds(project, tarballs().keys());
     compileTypes(project, tarballs().keys());
   } catch (error) {
     problems.push(error.message);
