@@ -224,3 +224,18 @@ describe("a numbered split", () => {
     expect(await list(`${plant(scratch(), { "backup.2024": bytes })}/backup.2024`)).toHaveLength(1);
   });
 });
+
+it.each(["n".repeat(300), `${"d/".repeat(5000)}f`])("names a path that the file system cannot hold", async (path) => {
+  const out = scratch();
+  const { errors } = await extract(rawTar([{ path }, { path: "next" }]), out, { salvage: true });
+  expect(errors).toMatchObject([{ code: "UNSUPPORTED", path }]);
+  expect(treeOf(out)).toEqual({ next: "" });
+});
+
+it("decodes a link's target like a name", async () => {
+  const out = scratch();
+  await extract(rawZip([{ path: "link", type: "symlink", data: Uint8Array.of(0xe2, 0xa5) }]), out, {
+    encoding: "cp866",
+  });
+  expect(treeOf(out)).toEqual({ link: "-> те" });
+});

@@ -1,5 +1,5 @@
 import { checkLimit, HoldallError, unsupported } from "../errors";
-import { collect, utf8 } from "../kit/bytes";
+import { utf8 } from "../kit/bytes";
 import { once } from "../kit/coding";
 import type { Session } from "../session";
 import type { Chunks } from "../types/bytes";
@@ -15,10 +15,10 @@ const CHEAP_SOLID_BYTES = 32 * 1024 * 1024;
 /** Turns a format's records into entries and serves their bodies, under the limits, for readers and archives alike. */
 export class Entries implements EntryHost {
   readonly limits: Limits;
+  readonly decodeName: (bytes: Uint8Array) => string;
   /** A reader's say on each body before it opens. */
   onBody: ((entry: ArchiveEntry, body: Body) => void) | undefined;
   #session: Session;
-  #context: ReadContext;
   #remote: boolean;
   #scheduler: SolidScheduler | undefined;
   /** How much of each entry counts towards the total already, so that reading one again costs nothing. */
@@ -30,7 +30,7 @@ export class Entries implements EntryHost {
   constructor(session: Session, context: ReadContext, remote: boolean) {
     this.limits = context.limits;
     this.#session = session;
-    this.#context = context;
+    this.decodeName = context.decodeName;
     this.#remote = remote;
   }
 
@@ -65,7 +65,7 @@ export class Entries implements EntryHost {
   /** A target that cannot be read fails its own entry's body, not the listing. */
   async readLinkTarget(entry: ArchiveEntry): Promise<void> {
     try {
-      entry.linkTarget = this.#context.decodeName(await collect(entry.chunks()));
+      entry.linkTarget = await entry.text();
     } catch (error) {
       this.#session.check();
       if (!(error instanceof HoldallError)) throw error;

@@ -11,6 +11,7 @@ import { bufferAll, fitting, toWebStream } from "./body";
 /** The reader or archive that an entry belongs to. */
 export interface EntryHost {
   readonly limits: Limits;
+  readonly decodeName: (bytes: Uint8Array) => string;
   bodyOf(entry: ArchiveEntry, index: number, raw: boolean): AsyncIterableIterator<Bytes>;
 }
 
@@ -100,8 +101,10 @@ export class ArchiveEntry {
     return bufferAll(this.chunks(), limits);
   }
 
-  async text(encoding = "utf-8"): Promise<string> {
-    const decode = decoderFor(encoding);
+  async text(encoding?: string): Promise<string> {
+    const isTarget = this.type === "symlink" && !encoding;
+    if (isTarget && this.linkTarget !== undefined) return this.linkTarget;
+    const decode = isTarget ? this.#host.decodeName : decoderFor(encoding ?? "utf-8");
     const bytes = await this.bytes();
     return fitting(() => decode(bytes));
   }

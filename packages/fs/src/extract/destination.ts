@@ -9,6 +9,7 @@ export const IS_WINDOWS: boolean = process.platform === "win32";
 
 /** How long a directory that was checked is taken to stay one. Checking for every file would cost a tenth more. */
 const TRUST_MS = 1;
+const LONG_PATH = 255;
 
 export interface DestinationRules {
   readonly overwrite: boolean | "skip";
@@ -84,6 +85,8 @@ export class Destination {
     const parent = parentOf(path);
     if (parent === this.#trustedParent && performance.now() < this.#trustedUntil) return true;
     if (!this.#isDirect(parent)) {
+      // A path that is too long fails here, before thousands of directories are made for it.
+      if (path.length > LONG_PATH) lstat(this.#absolute("/".repeat(Buffer.byteLength(path))));
       for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1)) {
         const step = path.slice(0, end);
         const found = lstat(this.#absolute(step));

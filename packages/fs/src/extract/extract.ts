@@ -1,6 +1,7 @@
 import { type Entry, HoldallError, openReader, type Reader } from "@holdall/core";
 import { breathe, choiceSetting, createContext } from "@holdall/core/kit";
 import { pathOf } from "../file-source";
+import { hasErrno } from "../file-system";
 import { type SourceOrPath, toSource } from "../locations";
 import { Destination } from "./destination";
 import { Extraction } from "./extraction";
@@ -43,9 +44,15 @@ async function extractEntries(
     if (path === undefined) return "invalid-name";
     if (!path)
       return entry.type === "directory" ? undefined : options.strip || options.rename ? "excluded" : "invalid-name";
-    const reason = await extraction.add(entry, path);
-    if (!reason) placed[index] = { path, type: entry.type };
-    return reason;
+    try {
+      const reason = await extraction.add(entry, path);
+      if (!reason) placed[index] = { path, type: entry.type };
+      return reason;
+    } catch (cause) {
+      if (!hasErrno(cause, "ENAMETOOLONG")) throw cause;
+      const message = `${entry.path}: The path or link is too long for this file system`;
+      throw new HoldallError("UNSUPPORTED", message, { path: entry.path, cause });
+    }
   };
 
   let intact = true;
