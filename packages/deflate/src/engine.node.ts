@@ -3,6 +3,7 @@ import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
 import { corrupt, truncated } from "@holdall/core/kit";
 import type { BlockSettings } from "./block";
 import { deflateInBatch } from "./node/batch";
+import { explain, inflateOnPool } from "./node/stream";
 import { deflateWhole, inflateIfShort, inflateOptions, inflateWhole, plain, roomFor } from "./node/whole";
 
 const KIB = 1024;
@@ -10,14 +11,6 @@ const KIB = 1024;
 const MIN_FOR_POOL = 48 * KIB;
 /** A stream is first tried in one synchronous call, on so much input. */
 const QUICK_INPUT = 64 * KIB;
-/** Chunks inflated ahead of the consumer. */
-const READ_AHEAD = 3;
-
-function explain(error: unknown): unknown {
-  const { code, message } = error as NodeJS.ErrnoException;
-  if (code === "Z_BUF_ERROR") return truncated("the deflate data");
-  return code?.startsWith("Z_") ? corrupt(`The deflate data is damaged: ${message}`) : error;
-}
 
 export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
   const first = await input.read(QUICK_INPUT);
@@ -26,74 +19,6 @@ export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefi
   input.unread(first.subarray(used));
   if (!output) yield* inflateOnPool(input, dictionary, bufferSize);
   else if (output.length) yield output;
-}
-
-/** Inflates on the thread pool, a few chunks ahead of the consumer. */
-async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
-  const stream = zlib.createInflateRaw({ dictionary, chunkSize: Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * 4) });
-  const ready: Uint8Array[] = [];
-  let state: "hungry" | "reading" | "working" | "over" = "hungry";
-  let failure: { error: unknown } | undefined;
-  let given = 0;
-  let reading: Promise<void> | undefined;
-  let wake: (() => void) | undefined;
-  const become = (next: typeof state) => {
-    if (state !== "over") state = next;
-    // Input that is known to be there is passed on at once; a pipe is waited for only when output has run out.
-    if (state === "hungry" && input.remaining && ready.length < READ_AHEAD) reading = feed();
-    wake?.();
-  };
-  const fail = (error: unknown) => {
-    failure ??= { error };
-    become("over");
-  };
-  const feed = async () => {
-    state = "reading";
-    try {
-      const chunk = await input.read();
-      if (stream.destroyed) return;
-      state = "working";
-      // A stream that ends with its input shows that only now, by having no complaint.
-      if (!chunk) return void stream.end();
-      given += chunk.length;
-      stream.write(chunk, (error) => {
-        if (error || stream.destroyed) return;
-        const unused = given - stream.bytesWritten;
-        if (unused) input.unread(chunk.subarray(chunk.length - unused));
-        become(unused ? "over" : "hungry");
-      });
-    } catch (error) {
-      fail(error);
-    }
-  };
-  stream.on("data", (chunk: Buffer) => {
-    if (ready.push(plain(chunk)) >= READ_AHEAD) stream.pause();
-    wake?.();
-  });
-  stream.on("error", (error) => fail(explain(error)));
-  stream.on("end", () => stream.writableEnded && become("over"));
-
-  try {
-    for (;;) {
-      const chunk = ready.shift();
-      if (!stream.destroyed) stream.resume();
-      if (chunk) yield chunk;
-      else if (stream.readableLength && !stream.destroyed) stream.read();
-      else if (failure) throw failure.error;
-      else if ((state as string) === "over") return;
-      else {
-        const woken = new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-        if (state === "hungry") reading = feed();
-        await woken;
-      }
-    }
-  } finally {
-    state = "over";
-    stream.destroy();
-    await reading;
-  }
 }
 
 export async function inflateBuffer(

@@ -1,8 +1,8 @@
 import nodeFs from "node:fs";
-import { createRequire } from "node:module";
 
 /** Electron's own `fs` takes `*.asar` files for folders, and refuses to write them. */
-export const fs: typeof nodeFs = process.versions.electron ? createRequire(process.execPath)("original-fs") : nodeFs;
+export const fs: typeof nodeFs =
+  (process.versions.electron && (process.getBuiltinModule?.("original-fs") as typeof nodeFs)) || nodeFs;
 
 /** The most that one call of `read` or `write` takes. */
 export const MAX_TRANSFER: number = 2 ** 30;

@@ -43,6 +43,7 @@ interface Directory {
   readonly entries: IndexedEntry[];
   readonly start: number;
   readonly comment: string | undefined;
+  close?(): void;
 }
 
 /** Comments, stored ZIPs and trailing bytes can hold end records too, so the last is not always the one. */
@@ -128,7 +129,8 @@ async function readDirectory(
   if (!isAllZero(tail.bytes.subarray(end.end - tail.origin))) {
     context.warn("TRAILING_DATA", `${source.size - end.end} bytes after the end of the ZIP archive were ignored`);
   }
-  return { entries, start, comment: end.comment.length ? context.decodeName(end.comment) : undefined };
+  const comment = end.comment.length ? context.decodeName(end.comment) : undefined;
+  return { entries, start, comment, close: () => lookahead?.clear() };
 }
 
 /** Reaches the directory from the front, as on a pipe. If the archive is cut short, this is what says so. */

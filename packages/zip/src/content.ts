@@ -116,12 +116,13 @@ export async function decodeWhole(
   codec: Codec | undefined,
   stored: Uint8Array,
   expected: Expected,
+  maxSize: number = SMALL,
 ): Promise<Uint8Array | undefined> {
   const { size } = expected;
   let bytes = stored;
   // Some writers give an empty file a method, but no stream.
   if (codec && (stored.length || size)) {
-    if (!codec.decodeBuffer || size === undefined || size > SMALL) return undefined;
+    if (!codec.decodeBuffer || size === undefined || size > maxSize) return undefined;
     bytes = await codec.decodeBuffer(stored, decodeContext(header, size));
   }
   verify(header, expected, crc32(bytes), bytes.length);

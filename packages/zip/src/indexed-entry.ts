@@ -8,7 +8,6 @@ import { LOCAL_HEADER, u32 } from "./signatures";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
 const HEADER_ALLOWANCE = 8192;
-const WORTH_A_THREAD = 48 * 1024;
 
 interface Located {
   /** The local header, and what was read after it. */
@@ -45,9 +44,9 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return readRange(this.holder.source, start + skip, start + this.compressedSize, this.context.bufferSize);
   }
 
-  async #load(): Promise<Stored> {
+  async #load(maxWhole = SMALL): Promise<Stored> {
     const length = this.compressedSize;
-    const { bytes, dataStart } = await this.#locate(length > SMALL ? 0 : length);
+    const { bytes, dataStart } = await this.#locate(length > maxWhole ? 0 : length);
     const at = dataStart - this.offset;
     return at + length <= bytes.length ? bytes.subarray(at, at + length) : this.#range(dataStart);
   }
@@ -63,18 +62,15 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
 
-  /** Starts on the content now, if the entry is plainly deflated and of middling size. */
+  /** Starts on the whole content now, if the entry is plainly deflated. */
   decodeEarly(): Promise<Uint8Array | undefined> | undefined {
-    const { size = Infinity, compressedSize } = this;
-    if (this.method !== DEFLATED || this.encrypted || size < WORTH_A_THREAD || Math.max(size, compressedSize) > SMALL)
-      return undefined;
-    return this.#decodeWhole().catch(() => undefined);
+    return this.method === DEFLATED && !this.encrypted ? this.#decodeWhole().catch(() => undefined) : undefined;
   }
 
   async #decodeWhole(): Promise<Uint8Array | undefined> {
     const codec = await this.context.codecFor("zip", DEFLATED);
-    const stored = codec?.decodeBuffer && (await this.#load());
-    return ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this) : undefined;
+    const stored = codec?.decodeBuffer && (await this.#load(Infinity));
+    return ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this, Infinity) : undefined;
   }
 
   #content(): Chunks {
@@ -88,8 +84,8 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
 
   async *#early(started: Promise<Uint8Array | undefined>): Chunks {
     const bytes = await started;
-    if (bytes) yield bytes;
-    else yield* this.#content();
+    if (!bytes) yield* this.#content();
+    else for (let at = 0; at < bytes.length; at += SMALL) yield bytes.subarray(at, at + SMALL);
   }
 
   body(): Chunks {

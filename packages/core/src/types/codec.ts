@@ -58,7 +58,7 @@ export interface CodecDefinition extends ProviderBase {
   encode?(input: Chunks, context: EncodeContext): Chunks;
   /** Asked before `encode` or `encodeBuffer`, with the same context. */
   hooks?(context: EncodeContext): MaybePromise<CompressionHooks>;
-  /** A faster path for a small, whole stream of known `size`. More output than that is CORRUPT. */
+  /** A faster path for a whole stream of known `size`, a few MiB at most. More output than that is CORRUPT. */
   decodeBuffer?(input: Uint8Array, context: DecodeContext & { readonly size: number }): MaybePromise<Uint8Array>;
   /** A faster path for small input. */
   encodeBuffer?(input: Uint8Array, context: EncodeContext): MaybePromise<Uint8Array>;

@@ -1,4 +1,4 @@
-import tty from "node:tty";
+import { fstatSync } from "node:fs";
 import { httpSource, type Options, type PasswordFunction, type ReadOptions, type Source } from "@holdall/core";
 import { fileSource } from "@holdall/fs";
 import { registry } from "../registry";
@@ -27,7 +27,8 @@ export function sourceFor(archive: string): Source {
 
 export async function startJob(flags: SharedFlags, terminal: Terminal, signal: AbortSignal): Promise<Job> {
   const { quiet = false } = flags;
-  const interactive = tty.isatty(2);
+  // Asked in this order because `process.stderr` is slow to set up.
+  const interactive = fstatSync(2).isCharacterDevice() && process.stderr.isTTY === true;
   const plugins = [];
   for (const specifier of flags.plugin ?? [])
     plugins.push(...(await (await import("./plugins")).loadPlugin(specifier)));

@@ -52,7 +52,7 @@ export class Terminal {
   #held = "";
   #listening = false;
   #progressShown = false;
-  #lastDrawn = performance.now();
+  #lastDrawn = Date.now();
 
   say(message: string): void {
     this.clearProgress();
@@ -84,8 +84,8 @@ export class Terminal {
   }
 
   showProgress = ({ path, bytes, totalBytes, archiveBytes, archiveSize }: Progress): void => {
-    if (performance.now() - this.#lastDrawn < PROGRESS_INTERVAL_MS) return;
-    this.#lastDrawn = performance.now();
+    if (Date.now() - this.#lastDrawn < PROGRESS_INTERVAL_MS) return;
+    this.#lastDrawn = Date.now();
     const share = totalBytes ? bytes / totalBytes : archiveSize ? archiveBytes / archiveSize : undefined;
     const filled = Math.round(Math.min(1, share ?? 0) * BAR_WIDTH);
     const percent = `${Math.floor(Math.min(1, share ?? 0) * 100)}%`.padStart(4);
