@@ -21,6 +21,7 @@ function project(name, extensions, include) {
 
 export default defineConfig({
   test: {
+    maxWorkers: "100%",
     projects: [
       project("node", [".node.ts", ".ts"], ["packages/*/test/**/*.test.ts", "tools/test/**/*.test.ts"]),
       // The packages with Node-only files run again on the code that browsers get.

@@ -161,3 +161,12 @@ describe("without CRCs of entries", () => {
     await expect(contentsOf(assemble(utf8("jello"), header))).rejects.toMatchObject({ code: "CHECKSUM_MISMATCH" });
   });
 });
+
+it("passes over archive properties with private 64-bit ids", async () => {
+  const intact = madeBy7Zip([{ a: "hello" }, "-mhc=off"]);
+  const { packed, header } = disassemble(intact);
+  const property = [0xff, 1, 0, 0x9a, 0x78, 0x56, 0x34, 0x12, 0x3f, 2, 7, 7];
+  expect(await contentsOf(assemble(packed, [header[0], 2, ...property, 0, ...header.slice(1)]))).toEqual({
+    a: "hello",
+  });
+});

@@ -1,6 +1,14 @@
-import { type Codec, defineCodec } from "@holdall/core";
+import {
+  type ByteInput,
+  type Chunks,
+  type Codec,
+  type DecodeContext,
+  defineCodec,
+  type EncodeContext,
+} from "@holdall/core";
 import { blocksOf, checkLimit, corrupt, integerSetting, truncated, unsupported } from "@holdall/core/kit";
 import { decodeStream, encodeStream, MAX_WINDOW_BITS } from "./engine";
+import { decodeFrames, encodeFrames } from "./frames";
 import { brotliManifest } from "./manifest";
 
 /** The reference's default, 11, suits files that are compressed once for the web: it is far too slow for archives. */
@@ -17,24 +25,34 @@ function windowBitsOf([first, second = 0]: Uint8Array): number {
   return first & 0x70 ? 8 + ((first >> 4) & 7) : 17;
 }
 
+async function* decodeOne(input: ByteInput, context: DecodeContext): Chunks {
+  const head = await input.peek(2);
+  if (!head.length) throw truncated("the Brotli data");
+  const windowBits = windowBitsOf(head);
+  if (windowBits > 30) throw corrupt("The Brotli header is damaged");
+  if (windowBits > MAX_WINDOW_BITS) throw unsupported("Brotli data with a window over 16 MiB can only be read on Node");
+  checkLimit(context.limits, "maxDictionarySize", 2 ** windowBits, "The Brotli window");
+  yield* decodeStream(input, context);
+}
+
+function levelOf({ level }: EncodeContext): number {
+  return integerSetting("The Brotli level", level, 0, 11, DEFAULT_LEVEL);
+}
+
 /** Brotli (RFC 7932). */
 export const brotli: Codec = /* @__PURE__ */ defineCodec({
   ...brotliManifest,
   findsEnd: true,
 
-  async *decode(input, context) {
-    const head = await input.peek(2);
-    if (!head.length) throw truncated("the Brotli data");
-    const windowBits = windowBitsOf(head);
-    if (windowBits > 30) throw corrupt("The Brotli header is damaged");
-    if (windowBits > MAX_WINDOW_BITS)
-      throw unsupported("Brotli data with a window over 16 MiB can only be read on Node");
-    checkLimit(context.limits, "maxDictionarySize", 2 ** windowBits, "The Brotli window");
-    yield* decodeStream(input, context);
-  },
+  decode: (input, context) =>
+    context.container === "7z" ? decodeFrames(input, () => decodeOne(input, context)) : decodeOne(input, context),
+
+  // The library's version, and the level.
+  hooks: (context) => (context.container === "7z" ? { properties: Uint8Array.of(1, 0, levelOf(context)) } : {}),
 
   encode(input, context) {
-    const level = integerSetting("The Brotli level", context.level, 0, 11, DEFAULT_LEVEL);
-    return encodeStream(blocksOf(input, BLOCK_SIZE), { ...context, level });
+    const level = levelOf(context);
+    const encodeOne = (chunks: Chunks) => encodeStream(blocksOf(chunks, BLOCK_SIZE), { ...context, level });
+    return context.container === "7z" ? encodeFrames(input, encodeOne) : encodeOne(input);
   },
 });

@@ -2,10 +2,10 @@ import { brotliCompressSync, brotliDecompressSync } from "node:zlib";
 import { brotli } from "@holdall/brotli";
 import { codecChecks } from "@holdall/conformance";
 import { compress, createRegistry, decompress, decompressPrefix, HoldallError, openReader } from "@holdall/core";
-import { concat } from "@holdall/core/kit";
+import { ByteReader, concat, createContext } from "@holdall/core/kit";
 import { tar } from "@holdall/tar";
 import { describe, expect, it } from "vitest";
-import { fixture, hasProgram, noise, piped, run, same, sample, splitAtRandom } from "#testing";
+import { fixture, gather, hasProgram, noise, piped, run, same, sample, splitAtRandom } from "#testing";
 import { MAX_WINDOW_BITS } from "../src/engine";
 
 const registry = createRegistry(brotli, tar);
@@ -101,4 +101,19 @@ describe("writing", () => {
   it("refuses a level that does not exist", async () => {
     await expect(compress(text, { ...options, level: 12 })).rejects.toMatchObject({ code: "INVALID_USE" });
   });
+});
+
+it("reads the frames that 7z has it in, and a bare stream", async () => {
+  const frame = (text) => {
+    const stream = brotliCompressSync(text);
+    return concat([
+      Buffer.from("502a4d1808000000", "hex"),
+      Uint8Array.of(stream.length, 0, 0, 0, 66, 82, 1, 0),
+      stream,
+    ]);
+  };
+  for (const bytes of [concat([frame("one "), frame("two")]), brotliCompressSync("one two")]) {
+    const chunks = brotli.decode(new ByteReader(bytes), { ...createContext(options), container: "7z" });
+    expect(Buffer.from(await gather(chunks)).toString()).toBe("one two");
+  }
 });

@@ -32,6 +32,8 @@ import { doubtSize, unwrapOffsets } from "./wrapped";
 /** A longer directory must show its signature before it is read into memory. */
 const TRUSTED_LENGTH = 128 * 1024 * 1024;
 const MARKER_LENGTH = 4;
+/** Room for any codec to say that there is nothing. */
+const EMPTY_STREAM_LENGTH = 32;
 
 interface Tail {
   readonly bytes: Uint8Array;
@@ -174,7 +176,7 @@ async function findDirectory(given: RandomAccessSource, context: ReadContext): P
   return walkToDirectory(source, context);
 }
 
-/** Gives each entry the end of its room. Empty entries are never read, and some writers give them no place. */
+/** Gives each entry the end of its room. Empty entries cannot make a bomb, and some writers give them no place of their own. */
 function refuseOverlaps({ entries, start }: Directory): void {
   const inOrder = entries.every((entry, index) => !index || entries[index - 1].offset <= entry.offset);
   const sorted = inOrder ? entries : entries.toSorted((a, b) => a.offset - b.offset);
@@ -182,7 +184,8 @@ function refuseOverlaps({ entries, start }: Directory): void {
   for (let index = sorted.length - 1; index >= 0; index--) {
     const entry = sorted[index];
     entry.limit = limit;
-    if (!entry.compressedSize || entry.offset >= start) continue;
+    const isEmpty = !entry.compressedSize || (entry.size === 0 && entry.compressedSize <= EMPTY_STREAM_LENGTH);
+    if (isEmpty || entry.offset >= start) continue;
     if (limit < start && entry.offset + 30 + entry.compressedSize > limit) throw overlap();
     limit = entry.offset;
   }

@@ -154,3 +154,8 @@ describe("salvage", () => {
     }
   });
 });
+
+it("lets empty entries share a place", async () => {
+  const empty = { name: "a", data: "", method: 8 };
+  expect(await fromFile(build([empty, { ...empty, central: { offset: 0 } }]))).toHaveLength(2);
+});

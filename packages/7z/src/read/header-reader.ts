@@ -44,17 +44,21 @@ export class FieldReader {
     return (data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24)) >>> 0;
   }
 
-  /** The first byte's leading ones count the little-endian bytes that follow; the rest of it is the top. */
   number(): number {
+    const value = this.roundedNumber();
+    if (value > Number.MAX_SAFE_INTEGER) throw damagedHeader("a size or count is out of range");
+    return value;
+  }
+
+  /** The first byte's leading ones count the little-endian bytes that follow; the rest of it is the top. */
+  protected roundedNumber(): number {
     const first = this.byte();
     if (first < 0x80) return first;
     const extra = Math.clz32(~(first << 24));
     let value = 0;
     let scale = 1;
     for (let i = 0; i < extra; i++, scale *= 256) value += this.byte() * scale;
-    value += (first & (0x7f >> extra)) * scale;
-    if (value > Number.MAX_SAFE_INTEGER) throw damagedHeader("a size or count is out of range");
-    return value;
+    return value + (first & (0x7f >> extra)) * scale;
   }
 
   /** `count` flags, as ones and zeros. */
@@ -109,7 +113,8 @@ export class HeaderReader extends FieldReader {
   /** The id of the next section, with the few numbers that open it at hand. */
   async id(): Promise<number> {
     await this.load(4 * MAX_NUMBER_SIZE);
-    return this.number();
+    // An archiver's private ids take all 64 bits.
+    return this.roundedNumber();
   }
 
   async expectId(id: number): Promise<void> {
