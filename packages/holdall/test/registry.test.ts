@@ -42,3 +42,8 @@ it("tells a source from options in decompressStream", async () => {
   ];
   for (const stream of streams) expect(await gather(stream)).toHaveLength(2292);
 });
+
+it("takes every codec's short extension for a tar", () => {
+  const short = registry.codecs.flatMap(({ extensions = [] }) => extensions.filter((one) => one.startsWith(".t")));
+  expect(registry.formats.find(({ id }) => id === "tar").extensions).toEqual(expect.arrayContaining(short));
+});

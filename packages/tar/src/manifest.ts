@@ -4,7 +4,22 @@ import { BLOCK_SIZE, DEFAULT_BLOCKING_FACTOR, isHeader, MAGIC, MAX_BLOCKING_FACT
 
 export const tarManifest: FormatManifest = {
   id: "tar",
-  extensions: [".tar", ".tgz", ".tbz2", ".tbz", ".txz", ".tzst", ".tlz", ".taz", ".cbt", ".ova"],
+  extensions: [
+    ".tar",
+    ".tgz",
+    ".tbz2",
+    ".tbz",
+    ".txz",
+    ".tzst",
+    ".tlz",
+    ".tlz4",
+    ".tbr",
+    ".tb2",
+    ".taz",
+    ".tz",
+    ".cbt",
+    ".ova",
+  ],
   async detect(head, probe) {
     // A tar starts with a file name, which may look like any short signature.
     if (isHeader(head)) return matches(head, "ustar", MAGIC) ? 168 : 128;

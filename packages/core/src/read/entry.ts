@@ -31,13 +31,14 @@ export class ArchiveEntry {
   compressedSize: number | undefined;
   mtime: Date | undefined;
   mode: number | undefined;
-  uid: number | undefined;
-  gid: number | undefined;
-  user: string | undefined;
-  group: string | undefined;
-  linkTarget: string | undefined;
   encrypted: boolean;
-  comment: string | undefined;
+  // These take room only where they are set.
+  declare uid: number | undefined;
+  declare gid: number | undefined;
+  declare user: string | undefined;
+  declare group: string | undefined;
+  declare linkTarget: string | undefined;
+  declare comment: string | undefined;
   declare isCopy?: boolean;
   declare device?: DeviceNumbers | undefined;
   declare sparse?: readonly SparseRun[];
@@ -45,21 +46,31 @@ export class ArchiveEntry {
   #host: EntryHost;
   #index: number;
 
+  static {
+    for (const key of ["uid", "gid", "user", "group", "linkTarget", "comment"]) {
+      Object.defineProperty(ArchiveEntry.prototype, key, { writable: true });
+    }
+  }
+
   constructor(stored: FormatEntry, index: number, host: EntryHost) {
-    const { type, mtime, mode, sparse } = stored;
+    const { type, mtime, mode, sparse, uid, gid, user, group, linkTarget, comment } = stored;
     this.path = withoutTrailingSlash(stored.path);
     this.type = type;
     this.size = stored.size;
     this.compressedSize = stored.compressedSize;
     this.mtime = mtime && !Number.isNaN(mtime.getTime()) ? mtime : undefined;
     this.mode = mode === undefined ? undefined : mode & 0o7777;
-    this.uid = stored.uid;
-    this.gid = stored.gid;
-    this.user = stored.user;
-    this.group = stored.group;
-    this.linkTarget = stored.linkTarget;
     this.encrypted = stored.encrypted ?? false;
-    this.comment = stored.comment;
+    if ((uid ?? gid) !== undefined) {
+      this.uid = uid;
+      this.gid = gid;
+    }
+    if ((user ?? group) !== undefined) {
+      this.user = user;
+      this.group = group;
+    }
+    if (linkTarget !== undefined) this.linkTarget = linkTarget;
+    if (comment !== undefined) this.comment = comment;
     if (sparse) this.sparse = sparse;
     if (type === "hardlink") {
       this.isCopy = stored.isCopy ?? false;
