@@ -89,10 +89,16 @@ export function verify(header: ZipHeader, expected: Expected, crc: number, size:
 }
 
 /** Decodes and verifies. It reads `stored` to its end, which is where a cipher or descriptor has its say. */
-async function* decode(header: ZipHeader, codec: Codec | undefined, stored: Stored, expected: Expected): Chunks {
+async function* decode(
+  header: ZipHeader,
+  codec: Codec | undefined,
+  stored: Stored,
+  expected: Expected,
+  length?: number,
+): Chunks {
   let crc = 0;
   let size = 0;
-  const input = new ByteReader(stored);
+  const input = new ByteReader(stored, length);
   try {
     const empty = !expected.size && !(await input.peek(1)).length;
     const chunks = codec && !empty ? decodeWith(codec, input, decodeContext(header, expected.size)) : input;
@@ -227,6 +233,7 @@ export async function* contentOf(
     return;
   }
   const bytes = ArrayBuffer.isView(stored) && (await decodeWhole(header, codec, stored, expected));
-  if (!bytes) yield* decode(header, codec, stored, expected);
+  // Input that is known to be there lets a codec read ahead, and use threads.
+  if (!bytes) yield* decode(header, codec, stored, expected, reread && header.compressedSize);
   else if (bytes.length) yield bytes;
 }

@@ -16,6 +16,16 @@ export interface BodySpec {
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
+const litter: unknown[] = [];
+
+/**
+ * V8 frees used chunks when it collects the young heap, which streaming barely touches, so that some 70 MB of them
+ * can pile up. A little garbage on that heap for each large chunk has it collect sooner.
+ */
+function nudgeCollector(chunkLength: number): void {
+  if (chunkLength >= 64 * 1024) litter[0] = new Array(Math.min(chunkLength >> 5, 16_000));
+}
+
 /** An entry's content on its way to the caller: checked, counted, and ended when its reader moves on or closes. */
 export class Body implements AsyncIterableIterator<Bytes> {
   #spec: BodySpec;
@@ -66,6 +76,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
         if (this.#length < (size ?? 0)) throw truncated("the data");
       }
       if (!chunk) return DONE;
+      nudgeCollector(chunk.length);
       this.#spec.count(this.#length, this.#length - chunk.length);
       return { done: false, value: chunk as Bytes };
     } catch (error) {

@@ -7,9 +7,6 @@ import { plain } from "./whole";
 const READ_AHEAD = 3;
 /** With a second chunk in line, zlib goes on to it without waiting for this thread. */
 const INPUT_AHEAD = 2;
-const MAX_LONG_STREAMS = 2;
-
-let running = 0;
 
 export function explain(error: unknown): unknown {
   const { code, message } = error as NodeJS.ErrnoException;
@@ -19,10 +16,7 @@ export function explain(error: unknown): unknown {
 
 /** Inflates on the thread pool, a few chunks ahead of the consumer, and hands back the input beyond the end. */
 export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
-  // Each trip to the pool leaves zlib idle for a moment, so a long stream takes bigger steps while few others run.
-  const isLong = running++ < MAX_LONG_STREAMS && (input.remaining ?? 0) > bufferSize * 8;
-  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * (isLong ? 8 : 2));
-  const read = () => (isLong ? input.peek(bufferSize * 2).then(() => input.read()) : input.read());
+  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * 2);
   const stream = zlib.createInflateRaw({ dictionary, chunkSize });
   const ready: Uint8Array[] = [];
   /** Input that zlib has not finished with. */
@@ -61,7 +55,7 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
       stream.write(chunk, onWritten);
       feedAhead();
     };
-    reading = read().then(onChunk, (error) => {
+    reading = input.read().then(onChunk, (error) => {
       failure ??= { error };
       stop();
     });
@@ -95,7 +89,6 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
       }
     }
   } finally {
-    running--;
     over = true;
     stream.destroy();
     await reading;
