@@ -5,7 +5,6 @@ export {
   corrupt,
   hasCode,
   invalidUse,
-  limitExceeded,
   truncated,
   unsupported,
 } from "../errors";
@@ -17,7 +16,6 @@ export { decodeWith, type Encoding, encodeWith, exactDecoder, methodsOf, once } 
 export { crc32 } from "./crc32";
 export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from "./metadata";
 export { mapInOrder } from "./parallel";
-export { createPipe, type Pipe } from "./pipe";
 export { joinSources, readFully, readRange, sliceSource } from "./range";
 export { choiceSetting, integerSetting } from "./settings";
 export { type HeaderParser, type StoredEntry, storedFormat, writeStored } from "./stored";
