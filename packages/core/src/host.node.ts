@@ -32,3 +32,13 @@ export async function openTemporaryFile(): Promise<Omit<Spool, "size"> | undefin
     },
   };
 }
+
+const litter: unknown[] = [];
+
+/**
+ * V8 frees used chunks when it collects the young heap, which streaming barely touches, so that some 70 MB of them
+ * can pile up. A little garbage on that heap for each large chunk has it collect sooner.
+ */
+export function nudgeCollector(chunkLength: number): void {
+  if (chunkLength >= 64 * 1024) litter[0] = new Array(Math.min(chunkLength >> 5, 16_000));
+}

@@ -9,3 +9,6 @@ export function coreCount(): number {
 export async function openTemporaryFile(): Promise<Omit<Spool, "size"> | undefined> {
   return undefined;
 }
+
+/** Told of each chunk that is handed out, where the runtime is slow to free them. */
+export function nudgeCollector(_chunkLength: number): void {}

@@ -1,4 +1,5 @@
 import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
+import { nudgeCollector } from "../host";
 import { breathe } from "../kit/breathe";
 import { concat } from "../kit/bytes";
 import { ignore, type Session } from "../session";
@@ -15,16 +16,6 @@ export interface BodySpec {
 }
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
-
-const litter: unknown[] = [];
-
-/**
- * V8 frees used chunks when it collects the young heap, which streaming barely touches, so that some 70 MB of them
- * can pile up. A little garbage on that heap for each large chunk has it collect sooner.
- */
-function nudgeCollector(chunkLength: number): void {
-  if (chunkLength >= 64 * 1024) litter[0] = new Array(Math.min(chunkLength >> 5, 16_000));
-}
 
 /** An entry's content on its way to the caller: checked, counted, and ended when its reader moves on or closes. */
 export class Body implements AsyncIterableIterator<Bytes> {

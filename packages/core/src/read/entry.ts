@@ -17,6 +17,15 @@ export interface EntryHost {
 
 const NO_DETAILS = /* @__PURE__ */ Object.freeze({});
 
+const UNSET = {
+  uid: undefined,
+  gid: undefined,
+  user: undefined,
+  group: undefined,
+  linkTarget: undefined,
+  comment: undefined,
+};
+
 function withoutTrailingSlash(path: string): string {
   let end = path.length;
   while (path.charCodeAt(end - 1) === 47) end--;
@@ -46,13 +55,9 @@ export class ArchiveEntry {
   #host: EntryHost;
   #index: number;
 
-  static {
-    for (const key of ["uid", "gid", "user", "group", "linkTarget", "comment"]) {
-      Object.defineProperty(ArchiveEntry.prototype, key, { writable: true });
-    }
-  }
-
   constructor(stored: FormatEntry, index: number, host: EntryHost) {
+    // Done on first use, as importing must have no side effects.
+    if (!("uid" in ArchiveEntry.prototype)) Object.assign(ArchiveEntry.prototype, UNSET);
     const { type, mtime, mode, sparse, uid, gid, user, group, linkTarget, comment } = stored;
     this.path = withoutTrailingSlash(stored.path);
     this.type = type;

@@ -33,7 +33,8 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
     wake?.();
   };
   const onWritten = (error: unknown) => {
-    if (error || over) return;
+    // Deno calls back with no error for a write that failed.
+    if (error || over || stream.destroyed) return;
     finished += unused[0].length;
     const left = finished - stream.bytesWritten;
     if (left) {
