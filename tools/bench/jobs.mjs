@@ -91,6 +91,7 @@ export function jobGroups(rarFile) {
   return {
     npm: [
       extract("small.tar.gz", "modern-tar", undefined, 0.5),
+      extract("small.tar.gz", "node-tar"),
       extract("large.tar.gz", "node-tar", undefined, 0.8),
       extract("small.zip", "fflate", undefined, 0.8),
       extract("large.zip", "fflate", undefined, 0.5),

@@ -48,7 +48,7 @@ export function writeChart(results) {
       `<text x="${left + 390}" y="${y + 16}" fill="#57606a">${job.against}</text>`,
     ].join("");
   });
-  const title = "Holdall's time as a share of the fastest npm peer's (shorter is better)";
+  const title = "Holdall's time as a share of each npm peer's (shorter is better)";
   const svg = [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 660 ${bottom + 16}" font-family="sans-serif" font-size="13" role="img">`,
     `<title>${title}</title><rect width="100%" height="100%" fill="#fff"/>`,

@@ -40,5 +40,8 @@ const litter: unknown[] = [];
  * can pile up. A little garbage on that heap for each large chunk has it collect sooner.
  */
 export function nudgeCollector(chunkLength: number): void {
-  if (chunkLength >= 64 * 1024) litter[0] = new Array(Math.min(chunkLength >> 5, 16_000));
+  if (chunkLength < 64 * 1024) return;
+  // Stored, or the compiler would drop it; but not kept, or the young heap would grow.
+  litter.push(new Array(Math.min(chunkLength >> 5, 16_000)));
+  litter.pop();
 }
