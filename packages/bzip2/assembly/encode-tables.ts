@@ -1,4 +1,5 @@
 // Fits up to six Huffman tables to a block's symbols, and selects one for each group.
+import { fitCodeLengths } from "../../core/assembly/huffman";
 import { GROUP_LENGTH, MAX_BLOCK_LENGTH, MAX_SYMBOLS, MAX_TABLES } from "./format";
 
 /** The format allows 20, but bzip2 writes no more than this. */
@@ -9,12 +10,7 @@ export const SELECTORS: usize = memory.data(MAX_BLOCK_LENGTH / GROUP_LENGTH + 2)
 const LENGTHS: usize = memory.data(MAX_SYMBOLS * 16, 16);
 const TABLE_STRIDE: u32 = MAX_SYMBOLS * 4;
 const FREQUENCIES: usize = memory.data(MAX_TABLES * TABLE_STRIDE, 16);
-
-/** `weight << 9 | symbol`, lightest first. */
-const LEAVES: usize = memory.data(MAX_SYMBOLS * 4, 16);
-const WEIGHTS: usize = memory.data(MAX_SYMBOLS * 8, 16);
-/** Each node's parent, and then its depth. */
-const PARENTS: usize = memory.data(MAX_SYMBOLS * 8, 16);
+const FITTED: usize = memory.data(MAX_SYMBOLS, 16);
 
 export function codeLength(table: u32, symbol: u32): u32 {
   return load<u16>(LENGTHS + (symbol << 4) + (table << 1));
@@ -32,37 +28,12 @@ function set(array: usize, index: u32, value: u32): void {
   store<u32>(array + (index << 2), value);
 }
 
-/** Huffman's method, with no leaf lighter than `floor`. Gives the greatest depth. */
-function buildTree(leafCount: u32, floor: u32): u32 {
-  for (let i: u32 = 0; i < leafCount; i++) set(WEIGHTS, i, max(get(LEAVES, i) >> 9, floor));
-  const root = leafCount * 2 - 2;
-  let leaf: u32 = 0;
-  let branch = leafCount;
-  for (let node = leafCount; node <= root; node++) {
-    let weight: u32 = 0;
-    for (let side = 0; side < 2; side++) {
-      const takesLeaf = leaf < leafCount && (branch === node || get(WEIGHTS, leaf) <= get(WEIGHTS, branch));
-      const child = takesLeaf ? leaf++ : branch++;
-      weight += get(WEIGHTS, child);
-      set(PARENTS, child, node);
-    }
-    set(WEIGHTS, node, weight);
-  }
-  set(PARENTS, root, 0);
-  for (let node = i32(root) - 1; node >= 0; node--) set(PARENTS, node, get(PARENTS, get(PARENTS, node)) + 1);
-  return get(PARENTS, 0);
-}
-
 function fitLengths(table: u32, alphabetSize: u32): void {
-  for (let symbol: u32 = 0; symbol < alphabetSize; symbol++) {
-    const leaf = (max<u32>(get(FREQUENCIES + table * TABLE_STRIDE, symbol), 1) << 9) | (511 - symbol);
-    let at = symbol;
-    for (; at && get(LEAVES, at - 1) > leaf; at--) set(LEAVES, at, get(LEAVES, at - 1));
-    set(LEAVES, at, leaf);
-  }
-  let floor: u32 = 1;
-  while (buildTree(alphabetSize, floor) > MAX_CODE_LENGTH) floor <<= 1;
-  for (let i: u32 = 0; i < alphabetSize; i++) setCodeLength(table, ~get(LEAVES, i) & 511, get(PARENTS, i));
+  const counts = FREQUENCIES + table * TABLE_STRIDE;
+  // The format has no way to say that a symbol has no code.
+  for (let symbol: u32 = 0; symbol < alphabetSize; symbol++) set(counts, symbol, max<u32>(get(counts, symbol), 1));
+  fitCodeLengths(counts, alphabetSize, MAX_CODE_LENGTH, FITTED);
+  for (let symbol: u32 = 0; symbol < alphabetSize; symbol++) setCodeLength(table, symbol, load<u8>(FITTED + symbol));
 }
 
 /** To begin with, each table favours one range of symbols, and the ranges are about equally common. */

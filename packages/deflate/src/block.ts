@@ -1,9 +1,13 @@
-export interface BlockSettings {
+/** Blocks are compressed apart, each primed with the window before it, so they can be done in parallel. */
+export const BLOCK_SIZE: number = 256 * 1024;
+export const WINDOW_SIZE: number = 32 * 1024;
+
+export interface Block {
+  /** At most `BLOCK_SIZE`. */
+  readonly input: Uint8Array;
+  /** The bytes before it, which matches may reach back into. At most `WINDOW_SIZE`. */
+  readonly window: Uint8Array | undefined;
   readonly level: number;
-  /** The bytes before this block, which matches may reach back into. */
-  readonly dictionary: Uint8Array | undefined;
   /** Ends the stream. Any other block ends on a byte boundary, so that the next can be appended. */
   readonly isLast: boolean;
-  /** Above 1, it may be compressed on another thread. */
-  readonly concurrency: number;
 }

@@ -1,5 +1,13 @@
-import { type Chunks, type Codec, type Context, defineCodec, type EncodeContext } from "@holdall/core";
-import { blocksOf, EMPTY, integerSetting, invalidUse, mapInOrder } from "@holdall/core/kit";
+import {
+  type Chunks,
+  type Codec,
+  type Context,
+  defineCodec,
+  type EncodeContext,
+  type MaybePromise,
+} from "@holdall/core";
+import { blocksOf, collect, EMPTY, integerSetting, invalidUse, mapInOrder, once } from "@holdall/core/kit";
+import { BLOCK_SIZE, WINDOW_SIZE } from "./block";
 import { deflateBlock, inflate, inflateBuffer } from "./engine";
 import { deflateManifest } from "./manifest";
 
@@ -8,9 +16,7 @@ export type DeflateOptions = {
   readonly dictionary?: Uint8Array;
 };
 
-/** Blocks are compressed apart, each primed with the window before it, so they can be done in parallel. */
-const BLOCK_SIZE = 256 * 1024;
-const WINDOW_SIZE = 32 * 1024;
+const BLOCKS_PER_THREAD = 4;
 
 export function dictionaryOf({ codecOptions: { dictionary } }: Context): Uint8Array | undefined {
   if (dictionary === undefined) return undefined;
@@ -34,13 +40,19 @@ async function* withShortEnd(input: Chunks): Chunks {
 async function* encode(input: Chunks, context: EncodeContext): Chunks {
   const level = levelOf(context);
   const { concurrency } = context;
-  let window = dictionaryOf(context);
+  let before = dictionaryOf(context);
   const compress = async (block: Uint8Array) => {
-    const dictionary = window;
-    window = block.subarray(-WINDOW_SIZE);
-    return deflateBlock(block, { level, dictionary, concurrency, isLast: block.length < BLOCK_SIZE });
+    const window = before?.subarray(-WINDOW_SIZE);
+    before = block;
+    return deflateBlock({ input: block, window, level, isLast: block.length < BLOCK_SIZE }, concurrency);
   };
-  yield* mapInOrder(withShortEnd(input), concurrency > 1 ? concurrency + 1 : 1, compress, concurrency - 1);
+  yield* mapInOrder(withShortEnd(input), concurrency > 1 ? concurrency * BLOCKS_PER_THREAD : 1, compress);
+}
+
+function encodeBuffer(input: Uint8Array, context: EncodeContext): MaybePromise<Uint8Array> {
+  if (input.length >= BLOCK_SIZE) return collect(encode(once(input), context));
+  const window = dictionaryOf(context)?.subarray(-WINDOW_SIZE);
+  return deflateBlock({ input, window, level: levelOf(context), isLast: true }, context.concurrency);
 }
 
 export const deflate: Codec = /* @__PURE__ */ defineCodec({
@@ -49,11 +61,5 @@ export const deflate: Codec = /* @__PURE__ */ defineCodec({
   decode: (input, context) => inflate(input, dictionaryOf(context), context.bufferSize),
   decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context.size, context.concurrency),
   encode,
-  encodeBuffer: (input, context) =>
-    deflateBlock(input, {
-      level: levelOf(context),
-      dictionary: dictionaryOf(context),
-      isLast: true,
-      concurrency: context.concurrency,
-    }),
+  encodeBuffer,
 });

@@ -1,10 +1,11 @@
 import * as zlib from "node:zlib";
 import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
 import { corrupt, truncated } from "@holdall/core/kit";
-import type { BlockSettings } from "./block";
+import type { Block } from "./block";
 import { deflateInBatch } from "./node/batch";
+import { createEncoder, type Encoder } from "./node/encoder";
 import { explain, inflateOnPool } from "./node/stream";
-import { deflateWhole, inflateIfShort, inflateOptions, inflateWhole, plain, roomFor } from "./node/whole";
+import { inflateIfShort, inflateOptions, inflateWhole, plain } from "./node/whole";
 
 const KIB = 1024;
 /** Below this, handing work to the thread pool costs more than doing it. */
@@ -36,18 +37,25 @@ export async function inflateBuffer(
   }
 }
 
-export function deflateBlock(
-  input: Uint8Array,
-  { level, dictionary, isLast, concurrency }: BlockSettings,
-): MaybePromise<Uint8Array> {
-  const isSmall = input.length < MIN_FOR_POOL;
-  if (isSmall && isLast && !dictionary) {
-    return concurrency > 1 ? deflateInBatch(input, level, concurrency) : deflateWhole(input, level);
+/** `null` where the runtime will not run it. */
+let encoder: Encoder | null | undefined;
+
+function encoderOrNull(): Encoder | null {
+  try {
+    return createEncoder();
+  } catch {
+    return null;
   }
+}
+
+export function deflateBlock(block: Block, concurrency: number): MaybePromise<Uint8Array> {
+  if (encoder === undefined) encoder = encoderOrNull();
+  if (encoder) return concurrency > 1 ? deflateInBatch(encoder, block, concurrency) : encoder(block).slice();
+  const { input, window: dictionary, level, isLast } = block;
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
   // Without `flush`, Deno's asynchronous call ends the stream with other bytes than its synchronous one.
-  const options = { level, dictionary, flush: finishFlush, finishFlush, chunkSize: roomFor(input) };
-  return concurrency === 1 || isSmall
+  const options = { level, dictionary, flush: finishFlush, finishFlush, chunkSize: input.length * 2 + 128 };
+  return concurrency === 1 || input.length < MIN_FOR_POOL
     ? plain(zlib.deflateRawSync(input, options))
     : onPool(zlib.deflateRaw, input, options);
 }

@@ -1,4 +1,4 @@
-// Deflate by pako. engine.node.ts does the same by node:zlib.
+// Deflate by pako. engine.node.ts does the same for Node.
 import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
 import { breathe, concat, corrupt, truncated } from "@holdall/core/kit";
 import {
@@ -17,7 +17,7 @@ import {
   zlibInflateInit2,
   zlibInflateSetDictionary,
 } from "pako";
-import type { BlockSettings } from "./block";
+import type { Block } from "./block";
 
 const RAW_WINDOW_BITS = -15;
 const DEFLATED = 8;
@@ -82,13 +82,10 @@ export async function inflateBuffer(
   throw truncated("the deflate data");
 }
 
-export function deflateBlock(
-  input: Uint8Array,
-  { level, dictionary, isLast }: BlockSettings,
-): MaybePromise<Uint8Array> {
+export function deflateBlock({ input, window, level, isLast }: Block, _concurrency: number): MaybePromise<Uint8Array> {
   const stream = new ZStream();
   zlibDeflateInit2(stream, level, DEFLATED, RAW_WINDOW_BITS, MEMORY_LEVEL, Z_DEFAULT_STRATEGY);
-  if (dictionary) zlibDeflateSetDictionary(stream, dictionary);
+  if (window) zlibDeflateSetDictionary(stream, window);
   give(stream, input);
   const parts: Uint8Array[] = [];
   do parts.push(step(stream, input.length + 1024, () => zlibDeflate(stream, isLast ? Z_FINISH : Z_SYNC_FLUSH))[1]);

@@ -1,20 +1,19 @@
-// Spreads the compression of small inputs over threads. One alone is not worth a message, so calls that overlap go in batches.
+// Spreads compression over threads. A small input is not worth a message, so calls that overlap go in batches.
 import type { Thread, ThreadPool } from "@holdall/core/kernel";
 import { breathe } from "@holdall/core/kit";
+import type { Block } from "../block";
 import workerSource from "../generated/batch.worker";
-import { type Batch, deflateWhole, joined, parted } from "./whole";
-
-type Request = Batch & { readonly levels: number[] };
+import { type Batch, packBlocks } from "./batch-message";
+import type { Encoder } from "./encoder";
 
 interface Task {
-  readonly input: Uint8Array;
-  readonly level: number;
+  readonly block: Block;
   resolve(output: Uint8Array): void;
   reject(error: unknown): void;
 }
 
 interface Helper {
-  readonly thread: Thread<Request, Batch>;
+  readonly thread: Thread<Batch, Batch>;
   batches: number;
 }
 
@@ -22,10 +21,10 @@ const [MIN_TASKS, MAX_TASKS, MAX_BYTES] = [8, 64, 192 * 1024];
 /** Enough to keep a thread busy between two turns of the event loop. Beyond it, this thread takes its share. */
 const BATCHES_PER_THREAD = 4;
 /** Starting a thread costs about as much as this many batches. */
-const BATCHES_BEFORE_THREAD = 6;
+const BATCHES_BEFORE_THREAD = 4;
 const IDLE_MS = 100;
 
-let pool: Promise<ThreadPool<Request, Batch>> | undefined;
+let pool: Promise<ThreadPool<Batch, Batch>> | undefined;
 let helpers: Helper[] = [];
 let unshared = 0;
 let idleTimer: NodeJS.Timeout | undefined;
@@ -53,10 +52,11 @@ function freeHelper(concurrency: number): Helper | undefined {
 }
 
 async function send(tasks: readonly Task[], helper: Helper): Promise<Uint8Array[]> {
-  const request = { ...joined(tasks.map((task) => task.input)), levels: tasks.map((task) => task.level) };
+  const request = packBlocks(tasks.map((task) => task.block));
   helper.batches++;
   try {
-    return parted(await helper.thread.ask(request, [request.bytes.buffer]));
+    const { bytes, numbers: ends } = await helper.thread.ask(request, [request.bytes.buffer]);
+    return ends.map((end, at) => bytes.subarray(at && ends[at - 1], end));
   } catch {
     // The thread has died, and the work is done here instead.
     return [];
@@ -69,34 +69,34 @@ let queued: Task[] = [];
 let queuedBytes = 0;
 let scheduled = false;
 
-async function dispatch(concurrency: number): Promise<void> {
+async function dispatch(encode: Encoder, concurrency: number): Promise<void> {
   const tasks = queued;
   const helper = tasks.length >= MIN_TASKS || queuedBytes >= MAX_BYTES ? freeHelper(concurrency) : undefined;
   queued = [];
   queuedBytes = 0;
   const outputs = helper ? await send(tasks, helper) : [];
-  for (const [at, { input, level, resolve, reject }] of tasks.entries()) {
-    const pause = !outputs[at] && breathe();
-    if (pause) await pause;
+  for (const [at, { block, resolve, reject }] of tasks.entries()) {
+    // Asked again after each pause, as the other batches that waited for it may have used up the turn.
+    if (!outputs[at]) for (let pause = breathe(); pause; pause = breathe()) await pause;
     try {
-      resolve(outputs[at] ?? deflateWhole(input, level));
+      resolve(outputs[at] ?? encode(block).slice());
     } catch (error) {
       reject(error);
     }
   }
 }
 
-export function deflateInBatch(input: Uint8Array, level: number, concurrency: number): Promise<Uint8Array> {
+export function deflateInBatch(encode: Encoder, block: Block, concurrency: number): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
-    queuedBytes += input.length;
-    if (queued.push({ input, level, resolve, reject }) >= MAX_TASKS || queuedBytes >= MAX_BYTES)
-      void dispatch(concurrency);
+    queuedBytes += block.input.length;
+    if (queued.push({ block, resolve, reject }) >= MAX_TASKS || queuedBytes >= MAX_BYTES)
+      void dispatch(encode, concurrency);
     else if (!scheduled) {
       scheduled = true;
       // From a promise job, this runs once all others have: when every caller is waiting.
       process.nextTick(() => {
         scheduled = false;
-        void dispatch(concurrency);
+        void dispatch(encode, concurrency);
       });
     }
   });

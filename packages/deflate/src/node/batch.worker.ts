@@ -1,8 +1,23 @@
 import { parentPort } from "node:worker_threads";
-import { type Batch, deflateWhole, joined, parted } from "./whole";
+import { type Batch, unpackBlocks } from "./batch-message";
+import { createEncoder } from "./encoder";
 
-parentPort?.on("message", (batch: Batch & { levels: number[] }) => {
-  const answer = joined(parted(batch).map((input, at) => deflateWhole(input, batch.levels[at])));
-  parentPort?.postMessage(answer, [answer.bytes.buffer]);
+const encode = createEncoder();
+let gathered = new Uint8Array(0);
+
+parentPort?.on("message", (request: Batch) => {
+  // A block grows by under 3%, and by a few bytes.
+  const room = request.bytes.length * 1.1 + request.numbers.length * 8;
+  if (gathered.length < room) gathered = new Uint8Array(room * 2);
+  const numbers: number[] = [];
+  let end = 0;
+  for (const block of unpackBlocks(request)) {
+    const output = encode(block);
+    gathered.set(output, end);
+    end += output.length;
+    numbers.push(end);
+  }
+  const bytes = gathered.slice(0, end);
+  parentPort?.postMessage({ bytes, numbers } satisfies Batch, [bytes.buffer]);
 });
 parentPort?.postMessage("ready");

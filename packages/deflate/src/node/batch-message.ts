@@ -1,0 +1,32 @@
+import type { Block } from "../block";
+
+/** Many inputs or outputs in one buffer, which can be handed to another thread. */
+export interface Batch {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  /** For blocks, four each: the lengths of the window and the input, the level, and `isLast`. For outputs, the ends. */
+  readonly numbers: number[];
+}
+
+export function packBlocks(blocks: readonly Block[]): Batch {
+  const size = blocks.reduce((sum, { window, input }) => sum + (window?.length ?? 0) + input.length, 0);
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
+  const numbers: number[] = [];
+  let at = 0;
+  for (const { window, input, level, isLast } of blocks) {
+    const start = window?.length ?? 0;
+    if (window) bytes.set(window, at);
+    bytes.set(input, at + start);
+    at += start + input.length;
+    numbers.push(start, input.length, level, Number(isLast));
+  }
+  return { bytes, numbers };
+}
+
+export function* unpackBlocks({ bytes, numbers }: Batch): Generator<Block> {
+  for (let index = 0, at = 0; index < numbers.length; index += 4) {
+    const start = at + numbers[index];
+    const window = bytes.subarray(at, start);
+    at = start + numbers[index + 1];
+    yield { window, input: bytes.subarray(start, at), level: numbers[index + 2], isLast: numbers[index + 3] === 1 };
+  }
+}
