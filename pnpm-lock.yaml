@@ -274,6 +274,9 @@ importers:
       '@holdall/zstd':
         specifier: workspace:*
         version: link:../zstd
+      picomatch:
+        specifier: ^4.0.7
+        version: 4.0.7
 
   packages/lz4:
     devDependencies:

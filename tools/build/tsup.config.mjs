@@ -44,9 +44,18 @@ function variant({ forNode, ...options }) {
   };
 }
 
+/**
+ * Resolving and compiling a dozen modules would be a third of the command's start, so it is one file, with the most
+ * used providers inside. Those still run only when they are needed.
+ */
+function command() {
+  const inside = /^@holdall\/(manifest|core|fs|zip|tar|gzip|deflate|crypto)(\/|$)/;
+  const settings = { format: ["esm"], splitting: false, minify: true, noExternal: [inside], plugins: [] };
+  return variant({ forNode: true, entry: { cli: "src/cli/main.ts" }, tsconfig: "../../tsconfig.json", ...settings });
+}
+
 export default [
-  ...(manifest.bin
-    ? [variant({ entry: { ...entry, cli: "src/cli/main.ts" }, format: ["esm"] }), variant({ format: ["cjs"] })]
-    : [variant({})]),
+  variant({}),
   ...(manifest.exports["."].import.node ? [variant({ forNode: true, outDir: "dist/node" })] : []),
+  ...(manifest.bin ? [command()] : []),
 ];

@@ -1,6 +1,6 @@
 // In 7z, as 7-Zip ZS has it: independent streams, each after a 16-byte header that states its length.
 import type { ByteInput, Chunks } from "@holdall/core";
-import { blocksOf, collect, matches, once, viewOf } from "@holdall/core/kit";
+import { asChunks, blocksOf, collect, matches, viewOf } from "@holdall/core/kit";
 
 /** A skippable Zstandard frame of 8 bytes. */
 const FRAME_START = "\x50\x2a\x4d\x18\x08\0\0\0";
@@ -21,7 +21,7 @@ export async function* decodeFrames(input: ByteInput, decodeOne: () => Chunks): 
 
 export async function* encodeFrames(input: Chunks, encodeOne: (block: Chunks) => Chunks): Chunks {
   const frameOf = async function* (block: Uint8Array) {
-    const stream = await collect(encodeOne(once(block)));
+    const stream = await collect(encodeOne(asChunks(block)));
     const header = Uint8Array.from(`${FRAME_START}\0\0\0\0BR\0\0`, (letter) => letter.charCodeAt(0));
     viewOf(header).setUint32(8, stream.length, true);
     // How much a reader should allocate, in units of 64 KiB.

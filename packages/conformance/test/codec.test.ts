@@ -2,6 +2,7 @@ import zlib from "node:zlib";
 import { codecChecks } from "@holdall/conformance";
 import { codecFromStreams, defineCodec } from "@holdall/core";
 import {
+  asChunks,
   ByteReader,
   blocksOf,
   checksumMismatch,
@@ -11,7 +12,6 @@ import {
   crc32,
   hasCode,
   matches,
-  once,
   utf8,
   viewOf,
 } from "@holdall/core/kit";
@@ -42,7 +42,7 @@ const sound = defineCodec({
   detect: (head) => (matches(head, "FRAM") ? 32 : 0),
   encode,
   decode,
-  encodeBuffer: (input) => collect(encode(once(input))),
+  encodeBuffer: (input) => collect(encode(asChunks(input))),
   async decodeBuffer(input, { size }) {
     const output = await collect(decode(new ByteReader(input)));
     if (output.length > size) throw corrupt("Too long");
@@ -142,7 +142,7 @@ const BROKEN = [
   [
     "concurrency",
     /number of threads/,
-    { encode: (input, { concurrency }) => (concurrency > 1 ? encode(once(utf8("x"))) : encode(input)) },
+    { encode: (input, { concurrency }) => (concurrency > 1 ? encode(asChunks(utf8("x"))) : encode(input)) },
   ],
   ["detection", /firm bid/, { detect: () => 32 }],
   ["detection", /did not recognise/, { detect: () => 0 }],
@@ -175,7 +175,7 @@ it("needs samples for a codec that only decodes", async () => {
   const readOnly = defineCodec({ id: "frames", decode });
   await expect(codecChecks(readOnly)[0].run()).rejects.toThrow(/need samples/);
   const decoded = utf8("sample ".repeat(20));
-  const encoded = await collect(encode(once(decoded)));
+  const encoded = await collect(encode(asChunks(decoded)));
   for (const { run } of codecChecks(readOnly, { samples: [{ encoded, decoded }] })) await run();
   await expect(codecChecks(readOnly, { samples: [{ encoded, decoded: utf8("other") }] })[0].run()).rejects.toThrow(
     /other bytes/,

@@ -1,6 +1,16 @@
 import { formatChecks } from "@holdall/conformance";
 import { defineFormat } from "@holdall/core";
-import { collect, corrupt, hasCode, matches, once, storedFormat, utf8, viewOf, writeStored } from "@holdall/core/kit";
+import {
+  asChunks,
+  collect,
+  corrupt,
+  hasCode,
+  matches,
+  storedFormat,
+  utf8,
+  viewOf,
+  writeStored,
+} from "@holdall/core/kit";
 import { describe, expect, it } from "vitest";
 
 /** Each entry is a signature, two lengths, a name and its content. An empty name ends the archive. */
@@ -132,7 +142,7 @@ const BROKEN = [
     "backpressure",
     /reader took a whole entry/,
     decoding(async function* (stored) {
-      yield* once(await collect(stored));
+      yield* asChunks(await collect(stored));
     }),
   ],
   ["ownership", /closed a source/, archiving((_, source) => source.close?.())],

@@ -44,6 +44,17 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Holdall
   return error instanceof HoldallError && codes.includes(error.code);
 }
 
+/** Whether the error says that the data, rather than the caller or the machine, is at fault. */
+export function isDamage(error: unknown): error is HoldallError {
+  return hasCode(error, "TRUNCATED", "CORRUPT", "CHECKSUM_MISMATCH");
+}
+
+/** A copy of a HoldallError that names the entry, unless it names one already. */
+export function withPath(error: unknown, path: string | undefined): unknown {
+  if (path === undefined || !(error instanceof HoldallError) || error.path !== undefined) return error;
+  return new HoldallError(error.code, `${path}: ${error.message}`, { path, cause: error.cause });
+}
+
 /** `what` completes "The input ends inside …". */
 export function truncated(what: string): HoldallError {
   return new HoldallError("TRUNCATED", `The input ends inside ${what}; it is incomplete`);

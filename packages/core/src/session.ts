@@ -1,5 +1,5 @@
 import { createContext } from "./context";
-import { HoldallError, invalidUse, limitExceeded } from "./errors";
+import { HoldallError, invalidUse, limitExceeded, withPath } from "./errors";
 import type { MaybePromise } from "./types/bytes";
 import type { Options, Progress } from "./types/options";
 import type { Context } from "./types/provider";
@@ -146,12 +146,6 @@ export class Session {
 }
 
 export function ignore(): void {}
-
-/** A copy of a HoldallError that names the entry, unless it names one already. */
-export function withPath(error: unknown, path: string | undefined): unknown {
-  if (path === undefined || !(error instanceof HoldallError) || error.path !== undefined) return error;
-  return new HoldallError(error.code, `${path}: ${error.message}`, { path, cause: error.cause });
-}
 
 export interface Closable extends AsyncDisposable {
   /** Lets go of everything that was opened. Calling it again does nothing. */

@@ -6,7 +6,7 @@ import {
   type EncodeContext,
   type MaybePromise,
 } from "@holdall/core";
-import { blocksOf, collect, EMPTY, integerSetting, invalidUse, mapInOrder, once } from "@holdall/core/kit";
+import { asChunks, blocksOf, collect, EMPTY, integerSetting, invalidUse, mapInOrder } from "@holdall/core/kit";
 import { BLOCK_SIZE, WINDOW_SIZE } from "./block";
 import { deflateBlock, inflate, inflateBuffer } from "./engine";
 import { deflateManifest } from "./manifest";
@@ -50,7 +50,7 @@ async function* encode(input: Chunks, context: EncodeContext): Chunks {
 }
 
 function encodeBuffer(input: Uint8Array, context: EncodeContext): MaybePromise<Uint8Array> {
-  if (input.length >= BLOCK_SIZE) return collect(encode(once(input), context));
+  if (input.length >= BLOCK_SIZE) return collect(encode(asChunks(input), context));
   const window = dictionaryOf(context)?.subarray(-WINDOW_SIZE);
   return deflateBlock({ input, window, level: levelOf(context), isLast: true }, context.concurrency);
 }

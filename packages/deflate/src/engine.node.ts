@@ -22,18 +22,23 @@ export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefi
   else if (output.length) yield output;
 }
 
-export async function inflateBuffer(
+export function inflateBuffer(
   input: Uint8Array,
   dictionary: Uint8Array | undefined,
   size: number,
   concurrency: number,
-): Promise<Uint8Array> {
-  try {
-    if (concurrency === 1 || size < MIN_FOR_POOL) return inflateWhole(input, dictionary, size);
-    return await onPool(zlib.inflateRaw, input, inflateOptions(size, dictionary));
-  } catch (error) {
+): MaybePromise<Uint8Array> {
+  const fail = (error: unknown) => {
     const tooLong = (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE";
     throw tooLong ? corrupt(`The data is longer than the ${size} bytes stated`) : explain(error);
+  };
+  if (concurrency > 1 && size >= MIN_FOR_POOL) {
+    return onPool(zlib.inflateRaw, input, inflateOptions(size, dictionary)).catch(fail);
+  }
+  try {
+    return inflateWhole(input, dictionary, size);
+  } catch (error) {
+    return fail(error);
   }
 }
 

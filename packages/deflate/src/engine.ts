@@ -67,12 +67,12 @@ export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefi
   throw truncated("the deflate data");
 }
 
-export async function inflateBuffer(
+export function inflateBuffer(
   input: Uint8Array,
   dictionary: Uint8Array | undefined,
   size: number,
   _concurrency: number,
-): Promise<Uint8Array> {
+): MaybePromise<Uint8Array> {
   const stream = inflater(dictionary);
   give(stream, input);
   const [status, output] = step(stream, size + 1, () => zlibInflate(stream, Z_FINISH));

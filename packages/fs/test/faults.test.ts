@@ -24,9 +24,10 @@ let descriptors: number;
 beforeEach(() => {
   descriptors = openDescriptors();
 });
-afterEach(() => {
+afterEach(async () => {
   vi.restoreAllMocks();
-  expect(openDescriptors()).toBeLessThanOrEqual(descriptors);
+  // A thread holds descriptors too, until it has been idle for a moment.
+  await expect.poll(openDescriptors, { timeout: 5000 }).toBeLessThanOrEqual(descriptors);
 });
 
 function expectOnlyWholeFiles(out) {

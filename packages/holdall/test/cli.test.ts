@@ -124,11 +124,15 @@ it("loads only the providers that it uses", () => {
   const hooks = `import fs from "node:fs"; export const load = (url, context, next) => (fs.writeSync(2, url + "\\n"), next(url, context));`;
   const register = `import { register } from "node:module"; register("./hooks.mjs", import.meta.url);`;
   const folder = plant(scratch(), { "hooks.mjs": hooks, "register.mjs": register });
-  const { err } = holdall(["list", "-"], {
-    input: rawTar([{ path: "a" }]),
-    node: ["--import", `${folder}/register.mjs`],
-  });
-  expect([...new Set(err.match(/(?<=packages\/)[^/]+/g))].sort()).toEqual(["core", "fs", "holdall", "tar"]);
+  const loadedBy = (...args) => {
+    const { stderr } = spawnSync(process.execPath, ["--import", `${folder}/register.mjs`, ...args], { cwd: folder });
+    return [...new Set(stderr.toString().match(/(?<=packages\/)[^/]+/g))].sort();
+  };
+  fs.writeFileSync(`${folder}/a.tar`, rawTar([{ path: "a" }]));
+  const program = `import("${new URL("../dist/index.js", import.meta.url)}").then(({ list }) => list("a.tar"))`;
+  expect(loadedBy("-e", program)).toEqual(["core", "fs", "holdall", "tar"]);
+  expect(loadedBy(CLI, "list", "a.tar")).toEqual(["holdall"]);
+  expect(loadedBy(CLI, "create", "a.cpio", "a.tar")).toEqual(["core", "cpio", "holdall"]);
 });
 
 describe.skipIf(process.platform === "win32")("as a process", () => {

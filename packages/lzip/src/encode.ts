@@ -1,5 +1,5 @@
 import type { Chunks, Codec, EncodeContext } from "@holdall/core";
-import { blocksOf, crc32, EMPTY, encodeWith, integerSetting, mapInOrder, once } from "@holdall/core/kit";
+import { asChunks, blocksOf, crc32, EMPTY, encodeWith, integerSetting, mapInOrder } from "@holdall/core/kit";
 import {
   dictionaryOf,
   formatHeader,
@@ -68,7 +68,7 @@ export async function* encodeLzip(input: Chunks, outer: EncodeContext): Chunks {
 
   const encode = async (block: Uint8Array, isStopped: () => boolean) => {
     const output: Uint8Array[] = [];
-    for await (const chunk of encodeMember(once(block), lzma, { ...context, size: block.length })) {
+    for await (const chunk of encodeMember(asChunks(block), lzma, { ...context, size: block.length })) {
       if (isStopped()) break;
       output.push(chunk);
     }
@@ -80,5 +80,5 @@ export async function* encodeLzip(input: Chunks, outer: EncodeContext): Chunks {
     isEmpty = false;
     yield* output;
   }
-  if (isEmpty) yield* encodeMember(once(EMPTY), lzma, { ...context, size: 0 });
+  if (isEmpty) yield* encodeMember(asChunks(EMPTY), lzma, { ...context, size: 0 });
 }

@@ -1,5 +1,5 @@
 import type { ByteInput, Chunks, DecodeContext } from "@holdall/core";
-import { concat, integerSetting, mapInOrder, once } from "@holdall/core/kit";
+import { asChunks, concat, integerSetting, mapInOrder } from "@holdall/core/kit";
 import { decodeChunks, isLong } from "./decoder";
 import { MIN_DICTIONARY, parseLzma2Properties } from "./properties";
 import { MIB } from "./settings";
@@ -58,7 +58,7 @@ async function* decodeRuns(input: ByteInput, dictionarySize: number, context: De
     const offload = workerIsFree;
     workerIsFree = false;
     try {
-      for await (const chunk of decodeChunks(once(run), dictionarySize, context, offload)) output.push(chunk);
+      for await (const chunk of decodeChunks(asChunks(run), dictionarySize, context, offload)) output.push(chunk);
       return { output };
     } catch (error) {
       return { output, failure: { error } };

@@ -1,5 +1,5 @@
 import type { Chunks, EncodeContext } from "@holdall/core";
-import { blocksOf, mapInOrder, once } from "@holdall/core/kit";
+import { asChunks, blocksOf, mapInOrder } from "@holdall/core/kit";
 import { runEncoder } from "./encoder";
 import { type Lzma2Settings, lzma2SettingsOf, MIB } from "./settings";
 
@@ -48,7 +48,7 @@ async function* linkedSegments(
 }
 
 async function* separateBlocks(input: Chunks, blockSize: number): AsyncGenerator<Segment> {
-  for await (const block of blocksOf(input, blockSize)) yield { input: once(block), history: 0 };
+  for await (const block of blocksOf(input, blockSize)) yield { input: asChunks(block), history: 0 };
 }
 
 async function* encodeInParallel(input: Chunks, settings: Lzma2Settings, context: EncodeContext): Chunks {

@@ -1,5 +1,6 @@
 import type { Chunks, Codec, EncodeContext } from "@holdall/core";
 import {
+  asChunks,
   ByteReader,
   blocksOf,
   breathe,
@@ -10,7 +11,6 @@ import {
   invalidUse,
   mapInOrder,
   methodsOf,
-  once,
   unsupported,
 } from "@holdall/core/kit";
 import type { Lzma2Options } from "@holdall/lzma";
@@ -139,7 +139,7 @@ async function* encodeBlocks(
 ): AsyncGenerator<Uint8Array, IndexRecord[]> {
   const encode = async (block: Uint8Array, isStopped: () => boolean) => {
     const { filters, sizes, data, recordWith } = await startBlock(
-      once(block),
+      asChunks(block),
       plan,
       innerContext(context, block.length, blockSize),
     );

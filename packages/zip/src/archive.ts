@@ -7,10 +7,10 @@ import {
   corrupt,
   hasCode,
   isAllZero,
+  isDamage,
   readFully,
   truncated,
 } from "@holdall/core/kit";
-import { isDamage } from "./content";
 import { checkCount, type EndRecord, parseEndRecord } from "./end-record";
 import { WRAP } from "./fields";
 import { centralLength } from "./header";

@@ -1,5 +1,14 @@
-import { type Chunks, type Codec, type Context, type DecodeContext, HoldallError } from "@holdall/core";
 import {
+  type Chunks,
+  type Codec,
+  type Context,
+  type DecodeContext,
+  HoldallError,
+  type MaybePromise,
+} from "@holdall/core";
+import {
+  andThen,
+  asChunks,
   ByteReader,
   checksumMismatch,
   collect,
@@ -8,7 +17,7 @@ import {
   decodeWith,
   EMPTY,
   hasCode,
-  once,
+  isDamage,
   unsupported,
 } from "@holdall/core/kit";
 import { cipherHeaderLength, type Decryptor, openDecryptor } from "./ciphers";
@@ -45,6 +54,8 @@ interface Shared {
   readonly template: DecodeContext;
   /** The passwords that have decrypted an entry to its right CRC. */
   readonly proven: Set<string>;
+  /** The codecs that have been loaded, by method. */
+  readonly codecs: Map<number, Codec>;
 }
 
 const archives = /* @__PURE__ */ new WeakMap<Context, Shared>();
@@ -52,14 +63,18 @@ const archives = /* @__PURE__ */ new WeakMap<Context, Shared>();
 function sharedBy(context: Context): Shared {
   let shared = archives.get(context);
   if (!shared) {
-    shared = { template: { ...context, container: "zip", method: 0, flags: 0, size: undefined }, proven: new Set() };
+    shared = {
+      template: { ...context, container: "zip", method: 0, flags: 0, size: undefined },
+      proven: new Set(),
+      codecs: new Map(),
+    };
     archives.set(context, shared);
   }
   return shared;
 }
 
-export function isDamage(error: unknown): error is HoldallError {
-  return hasCode(error, "CORRUPT", "TRUNCATED", "CHECKSUM_MISMATCH");
+export function knownCodec(context: Context, method: number): Codec | undefined {
+  return sharedBy(context).codecs.get(method);
 }
 
 export function needsSize({ method, flags }: ZipHeader): boolean {
@@ -117,22 +132,22 @@ async function* decode(
 }
 
 /** Decodes and verifies in one piece, or gives `undefined` where the entry or its codec is not fit for that. */
-export async function decodeWhole(
+export function decodeWhole(
   header: ZipHeader,
   codec: Codec | undefined,
   stored: Uint8Array,
   expected: Expected,
   maxSize: number = SMALL,
-): Promise<Uint8Array | undefined> {
+): MaybePromise<Uint8Array | undefined> {
   const { size } = expected;
-  let bytes = stored;
+  const verified = (bytes: Uint8Array) => {
+    verify(header, expected, crc32(bytes), bytes.length);
+    return bytes;
+  };
   // Some writers give an empty file a method, but no stream.
-  if (codec && (stored.length || size)) {
-    if (!codec.decodeBuffer || size === undefined || size > maxSize) return undefined;
-    bytes = await codec.decodeBuffer(stored, decodeContext(header, size));
-  }
-  verify(header, expected, crc32(bytes), bytes.length);
-  return bytes;
+  if (!codec || !(stored.length || size)) return verified(stored);
+  if (!codec.decodeBuffer || size === undefined || size > maxSize) return undefined;
+  return andThen(codec.decodeBuffer(stored, decodeContext(header, size)), verified);
 }
 
 /** Whether `sample` decodes, as far as it goes. Noise from a wrong password fails a codec within a few bytes. */
@@ -183,7 +198,7 @@ async function* decrypt(
       if (!codec && !whole && reread) return survives(run, reread(start.length), true, Infinity);
       const length = whole ? Infinity : TRIAL_LENGTH;
       const sample = await input.peek(length);
-      return survives(run, once(sample), sample.length < length, codec ? SMALL : Infinity);
+      return survives(run, asChunks(sample), sample.length < length, codec ? SMALL : Infinity);
     };
     let suspect: Decryptor | undefined;
     const decryptor = await context
@@ -217,19 +232,20 @@ async function* decrypt(
 export async function* contentOf(
   header: ZipHeader,
   expected: Expected,
-  load: () => Stored | Promise<Stored>,
+  load: () => MaybePromise<Stored>,
   reread?: (skip: number) => Chunks,
 ): Chunks {
   const { method } = header;
   const isEmpty = header.compressedSize === 0 && header.size === 0;
   const codec = method === STORED || isEmpty ? undefined : await header.context.codecFor("zip", method);
+  if (codec) sharedBy(header.context).codecs.set(method, codec);
   // What is wrong with a cipher is said first, as it may hide the method.
   if (method !== STORED && !codec && !isEmpty && header.encryption !== "unknown") throw missingCodec(method);
   const stored = isEmpty ? EMPTY : await load();
   if (header.encrypted && !isEmpty) {
     const chunks = decrypt(header, codec, stored, expected, reread);
     // Nothing of a small entry is handed out before it is authenticated.
-    yield* (expected.size ?? Infinity) <= SMALL ? once(await collect(chunks)) : chunks;
+    yield* (expected.size ?? Infinity) <= SMALL ? asChunks(await collect(chunks)) : chunks;
     return;
   }
   const bytes = ArrayBuffer.isView(stored) && (await decodeWhole(header, codec, stored, expected));

@@ -25,6 +25,8 @@ import { u16, u32, u64 } from "./signatures";
 /** Unix, BeOS, macOS and AtheOS: the hosts that keep `st_mode` in the external attributes. */
 const UNIX_HOSTS = [3, 16, 19, 30];
 const YEAR_2038 = 2038 - 1980;
+/** Where "version needed" is in a local header, which is always the start of its bytes. */
+const LOCAL = 4;
 
 /** The length of the local header at `at`, with its name and extra fields. */
 export function localLength(bytes: Uint8Array, at = 0): number {
@@ -46,6 +48,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   protected readonly holder: Holder;
   /** Where "version needed" is. From there to the extra field's length, both kinds of header are alike. */
   readonly #at: number;
+  readonly #extraAt: number;
   #path: string | undefined;
   size: number | undefined;
   compressedSize: number | undefined;
@@ -55,9 +58,10 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   constructor(holder: Holder, start: number) {
     const { bytes } = holder;
     const central = bytes[start + 2] === 1;
-    const at = start + (central ? 6 : 4);
+    const at = central ? start + 6 : LOCAL;
     this.holder = holder;
     this.#at = at;
+    this.#extraAt = at + (central ? 40 : 26) + u16(bytes, at + 22);
     if (!central && this.flags & HAS_DESCRIPTOR) return;
     let size = u32(bytes, at + 18);
     let compressedSize = u32(bytes, at + 14);
@@ -88,45 +92,22 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     return this.holder.context;
   }
 
-  get #bytes(): Uint8Array {
-    return this.holder.bytes;
-  }
-
-  /** A local header is always the start of its bytes. */
-  get #central(): boolean {
-    return this.#at > 4;
-  }
-
-  get #nameAt(): number {
-    return this.#at + (this.#central ? 40 : 26);
-  }
-
-  get #extraAt(): number {
-    return this.#nameAt + u16(this.#bytes, this.#at + 22);
-  }
-
-  get #extraEnd(): number {
-    return this.#extraAt + u16(this.#bytes, this.#at + 24);
-  }
-
   /** Where the data of an extra field starts, or 0 if there is none of at least `length` bytes. */
-  #find(id: number, length = 0, from = 0): number {
+  #find(id: number, length = 0, from: number = this.#extraAt): number {
+    // This runs several times for each entry, mostly before V8 has optimised it, so it makes no calls.
     const { bytes } = this.holder;
-    const extraLength = u16(bytes, this.#at + 24);
-    if (extraLength < length + 4) return 0;
-    const start = this.#extraAt;
-    const end = start + extraLength;
+    const end = this.#extraAt + (bytes[this.#at + 24] | (bytes[this.#at + 25] << 8));
     // Padding and a malformed tail are ignored.
-    for (let at = (from || start) + 4; at <= end; at += 4 + u16(bytes, at - 2)) {
-      const size = u16(bytes, at - 2);
-      if (u16(bytes, at - 4) === id && size >= length && at + size <= end) return at;
+    for (let at = from + 4, size = 0; at <= end; at += 4 + size) {
+      size = bytes[at - 2] | (bytes[at - 1] << 8);
+      if ((bytes[at - 4] | (bytes[at - 3] << 8)) === id && size >= length && at + size <= end) return at;
     }
     return 0;
   }
 
   /** Info-ZIP's UTF-8 twin of `raw`. `false` if its CRC shows that `raw` has changed since. */
   #unicode(id: number, raw: Uint8Array): Uint8Array | false | undefined {
-    const bytes = this.#bytes;
+    const { bytes } = this.holder;
     let at = this.#find(id, 6);
     if (!at) return undefined;
     const crc = crc32(raw);
@@ -144,20 +125,20 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get versionNeeded(): number {
-    return u16(this.#bytes, this.#at);
+    return u16(this.holder.bytes, this.#at);
   }
 
   get versionMadeBy(): number | undefined {
-    return this.#central ? u16(this.#bytes, this.#at - 2) : undefined;
+    return this.#at > LOCAL ? u16(this.holder.bytes, this.#at - 2) : undefined;
   }
 
   get flags(): number {
-    return u16(this.#bytes, this.#at + 2);
+    return u16(this.holder.bytes, this.#at + 2);
   }
 
   /** As the header has it: 99 for AES. */
   get storedMethod(): number {
-    return u16(this.#bytes, this.#at + 4);
+    return u16(this.holder.bytes, this.#at + 4);
   }
 
   get #aesAt(): number {
@@ -166,26 +147,26 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
 
   get method(): number {
     const at = this.#aesAt;
-    return at ? u16(this.#bytes, at + 5) : this.storedMethod;
+    return at ? u16(this.holder.bytes, at + 5) : this.storedMethod;
   }
 
   get dosTime(): number {
-    return u32(this.#bytes, this.#at + 6);
+    return u32(this.holder.bytes, this.#at + 6);
   }
 
   get crc(): number {
-    return u32(this.#bytes, this.#at + 10);
+    return u32(this.holder.bytes, this.#at + 10);
   }
 
   /** AE-2 leaves the CRC out, and relies on its authentication code. */
   get hasCrc(): boolean {
     const at = this.#aesAt;
-    return !at || !this.encrypted || u16(this.#bytes, at) !== 2;
+    return !at || !this.encrypted || u16(this.holder.bytes, at) !== 2;
   }
 
   get disk(): number {
-    const bytes = this.#bytes;
-    const disk = this.#central ? u16(bytes, this.#at + 28) : 0;
+    const { bytes } = this.holder;
+    const disk = this.#at > LOCAL ? u16(bytes, this.#at + 28) : 0;
     if (disk < 0xffff) return disk;
     // It is the last of the Zip64 fields, and the only one of four bytes.
     const at = this.#find(ZIP64_EXTRA);
@@ -194,24 +175,24 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get internalAttributes(): number {
-    return this.#central ? u16(this.#bytes, this.#at + 30) : 0;
+    return this.#at > LOCAL ? u16(this.holder.bytes, this.#at + 30) : 0;
   }
 
   get externalAttributes(): number | undefined {
-    return this.#central ? u32(this.#bytes, this.#at + 32) : undefined;
+    return this.#at > LOCAL ? u32(this.holder.bytes, this.#at + 32) : undefined;
   }
 
   get rawPath(): Uint8Array {
-    return this.#bytes.subarray(this.#nameAt, this.#extraAt);
+    return this.holder.bytes.subarray(this.#at + (this.#at > LOCAL ? 40 : 26), this.#extraAt);
   }
 
   get extra(): Uint8Array {
-    return this.#bytes.subarray(this.#extraAt, this.#extraEnd);
+    return this.holder.bytes.subarray(this.#extraAt, this.#extraAt + u16(this.holder.bytes, this.#at + 24));
   }
 
   get rawComment(): Uint8Array {
-    const start = this.#extraEnd;
-    return this.#bytes.subarray(start, start + (this.#central ? u16(this.#bytes, this.#at + 26) : 0));
+    const start = this.#extraAt + this.extra.length;
+    return this.holder.bytes.subarray(start, start + (this.#at > LOCAL ? u16(this.holder.bytes, this.#at + 26) : 0));
   }
 
   get path(): string {
@@ -233,13 +214,13 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get comment(): string | undefined {
-    if (!this.#central || !u16(this.#bytes, this.#at + 26)) return undefined;
+    if (this.#at === LOCAL || !u16(this.holder.bytes, this.#at + 26)) return undefined;
     return this.#text(UNICODE_COMMENT_EXTRA, this.rawComment);
   }
 
   get #unixMode(): number {
-    if (!this.#central || !UNIX_HOSTS.includes(this.#bytes[this.#at - 1])) return 0;
-    const mode = u16(this.#bytes, this.#at + 34);
+    if (this.#at === LOCAL || !UNIX_HOSTS.includes(this.holder.bytes[this.#at - 1])) return 0;
+    const mode = u16(this.holder.bytes, this.#at + 34);
     // A signed -1 that was shifted into place.
     return mode === 0xffff ? 0 : mode;
   }
@@ -260,7 +241,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get mtime(): Date | undefined {
-    const bytes = this.#bytes;
+    const { bytes } = this.holder;
     let at = this.#find(NTFS_EXTRA, 32);
     const precise = at && u16(bytes, at + 4) === 1 && fromFileTime(viewOf(bytes).getBigUint64(at + 8, true));
     if (precise) return precise;
@@ -277,7 +258,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   #owner(isGroup: boolean): number | undefined {
-    const bytes = this.#bytes;
+    const { bytes } = this.holder;
     let at = this.#find(OWNER_EXTRA, 3);
     if (at && bytes[at] === 1) {
       const end = at + u16(bytes, at - 2);
@@ -304,7 +285,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     if (!this.encrypted) return undefined;
     if (this.flags & STRONG_ENCRYPTION) return "strong";
     if (this.storedMethod !== WINZIP_AES) return "zipcrypto";
-    const strength = this.#aesAt && this.#bytes[this.#aesAt + 4];
+    const strength = this.#aesAt && this.holder.bytes[this.#aesAt + 4];
     return strength && strength < 4 ? (`aes-${64 + strength * 64}` as ZipEncryption) : "unknown";
   }
 
@@ -312,7 +293,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     return {
       method: this.method,
       flags: this.flags,
-      crc32: this.hasCrc && (this.#central || !(this.flags & HAS_DESCRIPTOR)) ? this.crc : undefined,
+      crc32: this.hasCrc && (this.#at > LOCAL || !(this.flags & HAS_DESCRIPTOR)) ? this.crc : undefined,
       encryption: this.encryption,
       versionNeeded: this.versionNeeded,
       versionMadeBy: this.versionMadeBy,

@@ -1,6 +1,6 @@
-import type { Chunks, FormatEntry, RandomAccessSource } from "@holdall/core";
-import { corrupt, once, readFully, readRange, sliceSource } from "@holdall/core/kit";
-import { contentOf, decodeWhole, type Stored } from "./content";
+import type { Chunks, FormatEntry, MaybePromise, RandomAccessSource } from "@holdall/core";
+import { andThen, asChunks, corrupt, isPromise, readFully, readRange, sliceSource } from "@holdall/core/kit";
+import { contentOf, decodeWhole, knownCodec, type Stored } from "./content";
 import { DEFLATED, SMALL, STORED } from "./fields";
 import { type HeaderBytes, localLength, ZipHeader } from "./header";
 import type { Lookahead } from "./lookahead";
@@ -20,6 +20,8 @@ interface Directory extends HeaderBytes {
   readonly lookahead?: Lookahead | undefined;
 }
 
+const misplaced = () => corrupt("The entry is not where the ZIP directory says");
+
 /** An entry of the central directory, with random access to its content. */
 export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   declare compressedSize: number;
@@ -28,27 +30,32 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   /** Its place in the directory. */
   index = 0;
 
-  async #locate(dataWanted: number): Promise<Located> {
+  #locate(dataWanted: number): MaybePromise<Located> {
     const { offset } = this;
+    const { source } = this.holder;
     const room = this.limit - offset;
     const length = Math.min(room, HEADER_ALLOWANCE + dataWanted);
-    const bytes = offset >= 0 && room >= 30 && (await readFully(this.holder.source, offset, length, "a ZIP entry"));
-    if (!bytes || u32(bytes, 0) !== LOCAL_HEADER) throw corrupt("The entry is not where the ZIP directory says");
-    // The local lengths count: zipalign pads the local extra field alone.
-    const headerLength = localLength(bytes);
-    if (headerLength + this.compressedSize > room) throw corrupt("The entry overlaps what follows it in the archive");
-    return { bytes, dataStart: offset + headerLength };
+    if (offset < 0 || room < 30) throw misplaced();
+    const check = (bytes: Uint8Array) => {
+      if (u32(bytes, 0) !== LOCAL_HEADER) throw misplaced();
+      // The local lengths count: zipalign pads the local extra field alone.
+      const headerLength = localLength(bytes);
+      if (headerLength + this.compressedSize > room) throw corrupt("The entry overlaps what follows it in the archive");
+      return { bytes, dataStart: offset + headerLength };
+    };
+    return andThen(readFully(source, offset, length, "a ZIP entry"), check);
   }
 
   #range(start: number, skip = 0): Chunks {
     return readRange(this.holder.source, start + skip, start + this.compressedSize, this.context.bufferSize);
   }
 
-  async #load(maxWhole = SMALL): Promise<Stored> {
+  #load(maxWhole = SMALL): MaybePromise<Stored> {
     const length = this.compressedSize;
-    const { bytes, dataStart } = await this.#locate(length > maxWhole ? 0 : length);
-    const at = dataStart - this.offset;
-    return at + length <= bytes.length ? bytes.subarray(at, at + length) : this.#range(dataStart);
+    return andThen(this.#locate(length > maxWhole ? 0 : length), ({ bytes, dataStart }) => {
+      const at = dataStart - this.offset;
+      return at + length <= bytes.length ? bytes.subarray(at, at + length) : this.#range(dataStart);
+    });
   }
 
   async *#reread(skip: number): Chunks {
@@ -73,30 +80,38 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this, Infinity) : undefined;
   }
 
-  #content(): Chunks {
+  #content(stored?: MaybePromise<Stored>): Chunks {
     return contentOf(
       this,
       this,
-      () => this.#load(),
+      () => stored ?? this.#load(),
       (skip) => this.#reread(skip),
     );
   }
 
-  async *#early(started: Promise<Uint8Array | undefined>): Chunks {
+  async *#whenDecoded(started: Promise<Uint8Array | undefined>): Chunks {
     const bytes = await started;
     if (!bytes) yield* this.#content();
     else for (let at = 0; at < bytes.length; at += SMALL) yield bytes.subarray(at, at + SMALL);
   }
 
-  body(): Chunks {
+  body(): Chunks | Uint8Array {
     const started = this.holder.lookahead?.take(this);
-    return started ? this.#early(started) : this.#content();
+    if (started) return this.#whenDecoded(started);
+    const { method } = this;
+    const codec = knownCodec(this.context, method);
+    if (this.encrypted || !this.compressedSize || (method !== STORED && !codec)) return this.#content();
+    // Most small entries are in memory already, and are done without waiting once.
+    const stored = this.#load();
+    const bytes = ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this) : undefined;
+    if (!bytes) return this.#content(stored);
+    return isPromise(bytes) ? this.#whenDecoded(bytes) : bytes;
   }
 
   async *rawBody(): Chunks {
     if (!this.compressedSize) return;
     const stored = await this.#load();
-    yield* ArrayBuffer.isView(stored) ? once(stored) : stored;
+    yield* asChunks(stored);
   }
 
   async slice(): Promise<RandomAccessSource | undefined> {

@@ -1,6 +1,5 @@
 import type { ByteInput, EntryRevision, FormatReader, ReadContext } from "@holdall/core";
-import { breathe, checkLimit, concat, corrupt, truncated, unsupported } from "@holdall/core/kit";
-import { isDamage } from "./content";
+import { breathe, checkLimit, concat, corrupt, isDamage, truncated, unsupported } from "@holdall/core/kit";
 import { checkCount, type EndRecord, parseEndRecord } from "./end-record";
 import { WRAP } from "./fields";
 import { centralLength, localLength, ZipHeader } from "./header";

@@ -1,15 +1,17 @@
 import type { ByteInput, Chunks, Codec, FormatEntry, ReadContext } from "@holdall/core";
-import { breathe, checkLimit, corrupt, crc32, decodeWith, EMPTY, once, readRange, truncated } from "@holdall/core/kit";
 import {
-  contentOf,
-  decodeContext,
-  decodeWhole,
-  type Expected,
+  asChunks,
+  breathe,
+  checkLimit,
+  corrupt,
+  crc32,
+  decodeWith,
+  EMPTY,
   isDamage,
-  needsSize,
-  type Stored,
-  verify,
-} from "./content";
+  readRange,
+  truncated,
+} from "@holdall/core/kit";
+import { contentOf, decodeContext, decodeWhole, type Expected, needsSize, type Stored, verify } from "./content";
 import {
   DESCRIPTOR_EVIDENCE,
   type Descriptor,
@@ -123,12 +125,15 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
 
   async *#decodeToEnd(codec: Codec): Chunks {
     const { input } = this.#stream;
-    const small = await this.#takeBuffered((stored, descriptor) =>
-      decodeWhole(this, codec, stored, descriptor).catch((error) => {
+    const small = await this.#takeBuffered(async (stored, descriptor) => {
+      try {
+        return await decodeWhole(this, codec, stored, descriptor);
+      } catch (error) {
         if (!isDamage(error)) throw error;
-      }),
-    );
-    if (small) return yield* once(small);
+        return undefined;
+      }
+    });
+    if (small) return yield* asChunks(small);
     const start = input.position;
     let crc = 0;
     let size = 0;
@@ -159,7 +164,7 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
 
   async *rawBody(): Chunks {
     const stored = await this.#load();
-    yield* ArrayBuffer.isView(stored) ? once(stored) : stored;
+    yield* asChunks(stored);
   }
 
   /** Passes over what is left of the entry. */

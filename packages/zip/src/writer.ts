@@ -10,7 +10,18 @@ import {
   type NewHeader,
   type WriteContext,
 } from "@holdall/core";
-import { ByteReader, concat, crc32, EMPTY, encodeWith, once, readRange, utf8 } from "@holdall/core/kit";
+import {
+  asChunks,
+  ByteReader,
+  collect,
+  concat,
+  crc32,
+  EMPTY,
+  encodeWith,
+  readRange,
+  utf8,
+  withPath,
+} from "@holdall/core/kit";
 import { copyRecord } from "./copy";
 import { codecOf, encodeContext, encodeText, isOn, type Plan, planEntry, recordMethod, seal } from "./encode";
 import { HAS_DESCRIPTOR, SATURATED, SMALL, WINZIP_AES } from "./fields";
@@ -25,12 +36,6 @@ const SERIAL_ENTRIES = 16;
 /** A stored entry up to this size is spooled for a sink that cannot seek, to put its CRC in its header. */
 const SPOOLED = 64 * SMALL;
 const HEADERS_PER_BLOCK = 1024;
-
-async function gather(chunks: Chunks): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
-  for await (const chunk of chunks) parts.push(chunk);
-  return parts.length === 1 ? parts[0] : concat(parts);
-}
 
 export class ZipWriter implements FormatWriter {
   readonly #output: ByteOutput;
@@ -76,13 +81,13 @@ export class ZipWriter implements FormatWriter {
       const context = encodeContext(plan, this.#template, bytes.length);
       // With no hooks there is nothing to join, and a generator costs more than a small entry does.
       const encoding = codec.encodeBuffer && !codec.hooks ? undefined : await encodeWith(codec, bytes, context);
-      const packed = await (encoding ? gather(encoding.chunks) : (codec.encodeBuffer?.(bytes, context) ?? bytes));
+      const packed = await (encoding ? collect(encoding.chunks) : (codec.encodeBuffer?.(bytes, context) ?? bytes));
       if (packed.length < bytes.length || plan.header.codec) {
         data = packed;
         recordMethod(record, codec, encoding?.flags);
       }
     }
-    if (plan.encryption) data = await gather(seal(plan, once(data)));
+    if (plan.encryption) data = await collect(seal(plan, asChunks(data)));
     record.compressedSize = data.length;
     return data;
   }
@@ -104,6 +109,7 @@ export class ZipWriter implements FormatWriter {
           if (data.length) await output.write(data);
         }
       } catch (error) {
+        // Core would name the entry that is being added when this comes to light, which may be a later one.
         this.#failure ??= { error: withPath(error, plan.header.path) };
       }
       this.#load -= weight;
@@ -200,7 +206,7 @@ export class ZipWriter implements FormatWriter {
     }
     const plan = planEntry(header, codec, this.#context);
     const bytes = type === "file" ? body.bytes : type === "symlink" ? utf8(header.linkTarget ?? "") : EMPTY;
-    if (bytes) return bytes.length > SMALL ? this.#addLarge(plan, once(bytes)) : this.#addSmall(plan, bytes);
+    if (bytes) return bytes.length > SMALL ? this.#addLarge(plan, asChunks(bytes)) : this.#addSmall(plan, bytes);
     if ((header.size ?? 0) > SMALL) return this.#addLarge(plan, body);
     const input = new ByteReader(body);
     try {
@@ -233,10 +239,4 @@ export class ZipWriter implements FormatWriter {
   abort(): void {
     this.#failure ??= { error: new HoldallError("INVALID_USE", "The ZIP writer was aborted") };
   }
-}
-
-/** Core would name the entry that is being added when a failure comes to light, which may be a later one. */
-function withPath(error: unknown, path: string): unknown {
-  if (!(error instanceof HoldallError) || error.path !== undefined) return error;
-  return new HoldallError(error.code, error.message, { path, cause: error.cause });
 }

@@ -1,5 +1,5 @@
 import type { Chunks, Codec, Context } from "@holdall/core";
-import { encodeWith, methodsOf, once, unsupported } from "@holdall/core/kit";
+import { asChunks, encodeWith, methodsOf, unsupported } from "@holdall/core/kit";
 import { aesCbcEncryptStream, randomBytes } from "@holdall/crypto";
 import { formatAesProperties, KeyCache } from "../aes";
 import { AES, COPY, isCompression } from "../methods";
@@ -89,8 +89,4 @@ export class BlockEncoder {
 interface Stage {
   readonly properties?: Uint8Array | undefined;
   readonly chunks: Chunks;
-}
-
-function asChunks(content: Chunks | Uint8Array): Chunks {
-  return ArrayBuffer.isView(content) ? once(content) : content;
 }

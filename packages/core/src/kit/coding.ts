@@ -40,11 +40,15 @@ async function* encoded(
 ): Chunks {
   if (hooks.before) yield hooks.before;
   if (ArrayBuffer.isView(input) && codec.encodeBuffer) yield await codec.encodeBuffer(input, context);
-  else yield* codec.encode?.(ArrayBuffer.isView(input) ? once(input) : input, context) ?? [];
+  else yield* codec.encode?.(asChunks(input), context) ?? [];
   if (hooks.after) yield hooks.after();
 }
 
-/** Bytes as a stream. */
-export async function* once(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+async function* once(bytes: Uint8Array): Chunks {
   if (bytes.length) yield bytes;
+}
+
+/** A stream as it is, or bytes as a stream. */
+export function asChunks(content: Chunks | Uint8Array): Chunks {
+  return ArrayBuffer.isView(content) ? once(content) : content;
 }

@@ -5,14 +5,17 @@ export {
   corrupt,
   hasCode,
   invalidUse,
+  isDamage,
   truncated,
   unsupported,
+  withPath,
 } from "../errors";
 export { plainPath } from "../paths";
+export { andThen, isPromise } from "./and-then";
 export { breathe } from "./breathe";
 export { ByteReader } from "./byte-reader";
 export { allocate, blocksOf, collect, concat, EMPTY, isAllZero, matches, utf8, viewOf } from "./bytes";
-export { decodeWith, type Encoding, encodeWith, exactDecoder, methodsOf, once } from "./coding";
+export { asChunks, decodeWith, type Encoding, encodeWith, exactDecoder, methodsOf } from "./coding";
 export { crc32 } from "./crc32";
 export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from "./metadata";
 export { mapInOrder } from "./parallel";

@@ -1,26 +1,34 @@
 import { truncated } from "../errors";
-import type { RandomAccessSource } from "../types/bytes";
+import type { MaybePromise, RandomAccessSource } from "../types/bytes";
+import { andThen } from "./and-then";
 import { concat, EMPTY } from "./bytes";
 
 export const DEFAULT_CHUNK_SIZE: number = 256 * 1024;
 const FIRST_CHUNK_SIZE = 16 * 1024;
 
-/** Exactly `length` bytes at `position`, or TRUNCATED naming `what`, before anything is allocated. */
-export async function readFully(
+/**
+ * Exactly `length` bytes at `position`, or TRUNCATED naming `what`, before anything is allocated. Where the source
+ * answers at once, so does this.
+ */
+export function readFully(
   source: RandomAccessSource,
   position: number,
   length: number,
   what = "the data",
-): Promise<Uint8Array> {
+): MaybePromise<Uint8Array> {
   if (!(position >= 0 && length >= 0 && position + length <= source.size)) throw truncated(what);
-  const parts: Uint8Array[] = [];
-  for (let held = 0; held < length; ) {
-    const part = await source.readAt(position + held, length - held);
-    if (!part.length) throw truncated(what);
-    parts.push(part.length > length - held ? part.subarray(0, length - held) : part);
-    held += part.length;
-  }
-  return parts.length > 1 ? concat(parts) : (parts[0] ?? EMPTY);
+  const readRest = async (part: Uint8Array) => {
+    const parts = [part];
+    for (let held = part.length; held < length; held += part.length) {
+      if (!part.length) throw truncated(what);
+      part = (await source.readAt(position + held, length - held)).subarray(0, length - held);
+      parts.push(part);
+    }
+    return concat(parts);
+  };
+  return andThen(length ? source.readAt(position, length) : EMPTY, (first) =>
+    first.length < length ? readRest(first) : first.length > length ? first.subarray(0, length) : first,
+  );
 }
 
 /** The bytes from `start` up to `end`. Reads start small and grow, so a glance at a header stays cheap. */

@@ -1,4 +1,4 @@
-import { checkLimit, truncated } from "../errors";
+import { checkLimit } from "../errors";
 import type { ByteInput, ByteOutput, Chunks, MaybePromise } from "../types/bytes";
 import type { FormatDefinition, FormatEntry, Header, NewBody, ReadContext, WriteContext } from "../types/format";
 import { breathe } from "./breathe";
@@ -54,8 +54,8 @@ export function storedFormat(
   return {
     async openReader(input, context) {
       const next = await walk(input, context, (entry, { length, decode }) => {
-        if (decode) entry.body = () => decode(new Content(input, length));
-        else if (length) entry.body = () => new Content(input, length);
+        if (decode) entry.body = () => decode(input.take(length, CONTENT));
+        else if (length) entry.body = () => input.readBuffered(length) ?? input.take(length, CONTENT);
       });
       return { next };
     },
@@ -77,29 +77,6 @@ export function storedFormat(
       return { entries };
     },
   };
-}
-
-/** `input.take` without a generator, which costs more than reading a small file does. */
-class Content implements AsyncIterableIterator<Uint8Array> {
-  readonly #input: ByteInput;
-  #left: number;
-
-  constructor(input: ByteInput, length: number) {
-    this.#input = input;
-    this.#left = length;
-  }
-
-  async next(): Promise<IteratorResult<Uint8Array>> {
-    if (!this.#left) return { done: true, value: undefined };
-    const value = this.#input.readBuffered(this.#left) ?? (await this.#input.read(this.#left));
-    if (!value) throw truncated(CONTENT);
-    this.#left -= value.length;
-    return { done: false, value };
-  }
-
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
 }
 
 /**

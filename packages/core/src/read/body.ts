@@ -1,7 +1,7 @@
 import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
 import { nudgeCollector } from "../host";
 import { breathe } from "../kit/breathe";
-import { concat } from "../kit/bytes";
+import { concat, EMPTY } from "../kit/bytes";
 import { ignore, type Session } from "../session";
 import type { Bytes, Chunks } from "../types/bytes";
 import type { Limits } from "../types/options";
@@ -10,7 +10,7 @@ export interface BodySpec {
   readonly path: string;
   /** The length it must have. */
   readonly size: number | undefined;
-  open(): Chunks | undefined;
+  open(): Chunks | Uint8Array | undefined;
   /** Told the length with and without each chunk, before it is handed out. */
   count(length: number, previous: number): void;
 }
@@ -36,6 +36,14 @@ export class Body implements AsyncIterableIterator<Bytes> {
     return this;
   }
 
+  /** Gives `chunk` back, unless it is empty. */
+  #count(chunk: Uint8Array): Uint8Array | undefined {
+    const { size = Infinity } = this.#spec;
+    this.#length += chunk.length;
+    if (this.#length > size) throw corrupt(`The data is longer than the ${size} bytes stated`);
+    return chunk.length ? chunk : undefined;
+  }
+
   async next(): Promise<IteratorResult<Bytes>> {
     if (this.#failure) throw this.#failure.error;
     if (this.#ended) return DONE;
@@ -44,26 +52,29 @@ export class Body implements AsyncIterableIterator<Bytes> {
     try {
       const pause = breathe();
       if (pause) await pause;
+      if (this.#failure || this.#ended) return await this.next();
       session.check();
-      if (!this.#disown) {
-        this.#disown = session.own(() => this.#release());
-        this.#source = this.#spec.open()?.[Symbol.asyncIterator]();
-      }
       let chunk: Uint8Array | undefined;
+      if (!this.#source) {
+        const content = this.#spec.open() ?? EMPTY;
+        if (ArrayBuffer.isView(content)) {
+          chunk = this.#count(content);
+          this.#ended = true;
+        } else {
+          this.#disown = session.own(() => this.#release());
+          this.#source = content[Symbol.asyncIterator]();
+        }
+      }
       // The last chunk is held until the source has ended, so that its checksum is verified first.
       while (!this.#ended && (!chunk || this.#length === size)) {
         const { done, value } = (await this.#source?.next()) ?? DONE;
         if (this.#failure) throw (this.#failure as { error: unknown }).error;
         session.check();
         if (done) this.#ended = true;
-        else if (value.length) {
-          chunk = value;
-          this.#length += value.length;
-          if (this.#length > (size ?? Infinity)) throw corrupt(`The data is longer than the ${size} bytes stated`);
-        }
+        else chunk = this.#count(value) ?? chunk;
       }
       if (this.#ended) {
-        this.#disown();
+        this.#disown?.();
         if (this.#length < (size ?? 0)) throw truncated("the data");
       }
       if (!chunk) return DONE;

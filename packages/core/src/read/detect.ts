@@ -1,3 +1,4 @@
+import { isDamage } from "../errors";
 import { ByteReader } from "../kit/byte-reader";
 import { RAW } from "../lookup";
 import { Session } from "../session";
@@ -6,7 +7,7 @@ import { openInput } from "../source/volumes";
 import type { Source } from "../types/io";
 import type { Options } from "../types/options";
 import { identify } from "./identify";
-import { isDamage, Layers } from "./layers";
+import { Layers } from "./layers";
 
 export interface Detection {
   /** A format's id, or `"raw"` for a lone compressed file. */

@@ -1,6 +1,5 @@
 import { checkLimit, HoldallError, unsupported } from "../errors";
 import { utf8 } from "../kit/bytes";
-import { once } from "../kit/coding";
 import type { Session } from "../session";
 import type { Chunks } from "../types/bytes";
 import type { FormatEntry, ReadContext, SolidBlock } from "../types/format";
@@ -73,13 +72,13 @@ export class Entries implements EntryHost {
     }
   }
 
-  #open(entry: ArchiveEntry, index: number, raw: boolean): Chunks | undefined {
+  #open(entry: ArchiveEntry, index: number, raw: boolean): Chunks | Uint8Array | undefined {
     const stored = entry.storedEntry;
     if (raw) {
       if (!stored.rawBody) throw unsupported("This format has no stored bytes for a single entry");
       return stored.rawBody();
     }
-    if (entry.type === "symlink" && entry.linkTarget !== undefined) return once(utf8(entry.linkTarget));
+    if (entry.type === "symlink" && entry.linkTarget !== undefined) return utf8(entry.linkTarget);
     if (entry.type !== "file" && entry.type !== "symlink") return undefined;
     this.#session.checkTotal(this.#session.progress.bytes - (this.#counted.get(entry) ?? 0) + (entry.size ?? 0));
     if (!stored.block) return stored.body?.();

@@ -1,6 +1,5 @@
-import { checkLimit } from "../errors";
+import { checkLimit, withPath } from "../errors";
 import { utf8 } from "../kit/bytes";
-import { withPath } from "../session";
 import { decoderFor } from "../text/names";
 import type { Bytes } from "../types/bytes";
 import type { DeviceNumbers, EntryType, SparseRun } from "../types/entry";

@@ -1,4 +1,4 @@
-import { HoldallError } from "../errors";
+import { HoldallError, isDamage } from "../errors";
 import type { ByteReader } from "../kit/byte-reader";
 import { readFully } from "../kit/range";
 import { extensionOf, innerName, providerById, providerByName, RAW, STORE } from "../lookup";
@@ -9,7 +9,7 @@ import type { Codec } from "../types/codec";
 import type { Format } from "../types/format";
 import type { ReadOptions } from "../types/options";
 import type { Probe, Provider } from "../types/provider";
-import { isDamage, type Layers } from "./layers";
+import type { Layers } from "./layers";
 
 const HEAD_LENGTH = 512;
 const MAX_PROBE_LENGTH = 4 * 1024 * 1024;

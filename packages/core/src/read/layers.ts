@@ -1,4 +1,4 @@
-import { checkLimit, hasCode } from "../errors";
+import { checkLimit } from "../errors";
 import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
 import { isAllZero } from "../kit/bytes";
@@ -73,9 +73,4 @@ export class Layers {
     this.#disown();
     for (const reader of this.#readers) await reader.close();
   }
-}
-
-/** Whether the error says that the data, rather than the caller or the machine, is at fault. */
-export function isDamage(error: unknown): boolean {
-  return hasCode(error, "TRUNCATED", "CORRUPT", "CHECKSUM_MISMATCH");
 }

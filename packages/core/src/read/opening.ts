@@ -1,4 +1,5 @@
 import { HoldallError, unsupported } from "../errors";
+import { andThen } from "../kit/and-then";
 import { ByteReader } from "../kit/byte-reader";
 import { loaded, RAW } from "../lookup";
 import { Session } from "../session";
@@ -36,14 +37,14 @@ export function meter(input: Input, session: Session): { reader: ByteReader; ran
   progress.archiveSize = input.size;
   if (input.random) {
     const { size, remote } = input.random;
+    const count = (bytes: Uint8Array) => {
+      progress.archiveBytes = Math.min(size, progress.archiveBytes + bytes.length);
+      return bytes;
+    };
     const random: RandomAccessSource = {
       size,
       remote,
-      async readAt(position, length) {
-        const bytes = await input.random.readAt(position, length);
-        progress.archiveBytes = Math.min(size, progress.archiveBytes + bytes.length);
-        return bytes;
-      },
+      readAt: (position, length) => andThen(input.random.readAt(position, length), count),
     };
     return { random, reader: ByteReader.over(random, 0, size, session.context.bufferSize) };
   }

@@ -1,4 +1,4 @@
-import { checkLimit, HoldallError, hasCode } from "../errors";
+import { checkLimit, HoldallError, hasCode, isDamage } from "../errors";
 import { breathe } from "../kit/breathe";
 import { type Closable, disposable } from "../session";
 import type { Entry, EntryRevision } from "../types/entry";
@@ -7,7 +7,6 @@ import type { Source } from "../types/io";
 import type { ReadOptions } from "../types/options";
 import type { Body } from "./body";
 import type { ArchiveEntry } from "./entry";
-import { isDamage } from "./layers";
 import { noteTotals, type Opening, openFormatArchive, openFormatReader, opening } from "./opening";
 
 /** Entries one at a time. It closes itself at the end and on an error, but not when a loop is left early. */

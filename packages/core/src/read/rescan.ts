@@ -1,6 +1,8 @@
 import { checkLimit, corrupt } from "../errors";
 import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
+import { EMPTY } from "../kit/bytes";
+import { asChunks } from "../kit/coding";
 import { RAW } from "../lookup";
 import type { RandomAccessSource } from "../types/bytes";
 import type { Codec } from "../types/codec";
@@ -39,7 +41,7 @@ export async function rescanned(
             if (!entry) throw corrupt("The archive changed while it was open");
             await breathe();
           }
-          if (entry?.body) yield* entry.body();
+          yield* asChunks(entry?.body?.() ?? EMPTY);
         },
       };
     },

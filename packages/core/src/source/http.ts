@@ -1,9 +1,8 @@
 import { corrupt, HoldallError, truncated } from "../errors";
-import { concat, EMPTY } from "../kit/bytes";
+import { collect, concat, EMPTY } from "../kit/bytes";
 import { crc32 } from "../kit/crc32";
 import { integerSetting } from "../kit/settings";
 import { ignore } from "../session";
-import type { Chunks } from "../types/bytes";
 import type { DirectSource, LazySource } from "../types/io";
 import { baseName } from "./open";
 
@@ -147,11 +146,6 @@ class RemoteFile {
   }
 }
 
-async function gather(parts: Uint8Array[], rest: Chunks): Promise<Uint8Array> {
-  for await (const chunk of rest) parts.push(chunk);
-  return concat(parts);
-}
-
 async function openRemote(url: URL, options: HttpOptions, signal: AbortSignal): Promise<DirectSource> {
   // The first range also tells the size, so no HEAD request is needed: signed URLs refuse those.
   const file = new RemoteFile(url, options, signal);
@@ -163,14 +157,14 @@ async function openRemote(url: URL, options: HttpOptions, signal: AbortSignal): 
       yield* chunks;
     })();
   }
-  const head = await gather([first], chunks);
+  const head = concat([first, await collect(chunks)]);
   return {
     size: file.size ?? 0,
     remote: true,
     readAt: (position, length) =>
       position < head.length
         ? head.subarray(position, position + length)
-        : gather([], file.read(position, position + length)),
+        : collect(file.read(position, position + length)),
   };
 }
 

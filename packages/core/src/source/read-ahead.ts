@@ -22,7 +22,7 @@ export function withReadAhead(source: RandomAccessSource, bufferSize: number): R
 
   const load = (start: number, length: number): Window => {
     const end = Math.min(size, start + length);
-    const window: Window = { start, end, loading: readFully(source, start, end - start) };
+    const window: Window = { start, end, loading: Promise.resolve(readFully(source, start, end - start)) };
     // One large read, such as a directory, is not worth keeping.
     if (end - start <= largest) windows = [window, ...windows.slice(0, WINDOWS - 1)];
     window.loading.then(

@@ -32,8 +32,11 @@ export interface Header {
 
 /** A header with the ways to its content. An entry with neither `body` nor `block` is empty. */
 export interface FormatEntry extends Header {
-  /** The decoded content, verified. It may be abandoned halfway. A reader's is asked for at most once. */
-  body?(): Chunks;
+  /**
+   * The decoded content, verified. It may be abandoned halfway. A reader's is asked for at most once. Content that is
+   * small and at hand may be given whole, which costs far less.
+   */
+  body?(): Chunks | Uint8Array;
   /** In an archive, instead of `body`: the block that must be decoded from its start to reach this entry. */
   readonly block?: SolidBlock | undefined;
   /** The content as stored, still compressed and encrypted. */

@@ -1,10 +1,10 @@
-import { invalidUse, unsupported } from "../errors";
+import { invalidUse, unsupported, withPath } from "../errors";
 import { breathe } from "../kit/breathe";
 import { encodeWith } from "../kit/coding";
 import { createPipe } from "../kit/pipe";
 import { STORE } from "../lookup";
 import { askPassword } from "../read/keyring";
-import { type Closable, disposable, ignore, Session, withPath } from "../session";
+import { type Closable, disposable, ignore, Session } from "../session";
 import { isNodeReadable } from "../source/streams";
 import { createSpool } from "../spool";
 import type { MaybePromise } from "../types/bytes";

@@ -3,6 +3,7 @@ import nodePath from "node:path";
 import { HoldallError } from "@holdall/core";
 import { fs, hasErrno, lstat, temporaryName } from "../file-system";
 import { LinkGuard } from "./link-guard";
+import { PathMap } from "./path-map";
 import { parentOf, unsafePath } from "./paths";
 
 export const IS_WINDOWS: boolean = process.platform === "win32";
@@ -37,7 +38,7 @@ export class Destination {
   readonly #rules: DestinationRules;
   readonly #guard: LinkGuard | undefined;
   /** What this extraction has made, and may therefore replace. */
-  readonly #ours = new Set<string>();
+  readonly #ours = new PathMap<true>();
   /** Complete files under temporary names, by the path that they are to replace. */
   readonly #held = new Map<string, string>();
   #trustedParent: string | undefined;
@@ -102,7 +103,7 @@ export class Destination {
   /** Whether what is at `path` may go. It throws if that is for the caller to decide, and they have not. */
   #mayReplace(path: string): boolean {
     const { overwrite } = this.#rules;
-    if (this.#ours.has(path) || overwrite === true) return true;
+    if (this.isOurs(path) || overwrite === true) return true;
     if (overwrite === "skip") return false;
     const message = `${path}: It exists already; set overwrite: true to replace it, or overwrite: "skip" to keep it`;
     throw new HoldallError("ALREADY_EXISTS", message, { path });
@@ -118,7 +119,7 @@ export class Destination {
     const absolute = this.#absolute(path);
     this.#distrust();
     // Only what this extraction made is removed with its content.
-    if (this.#ours.has(path)) fs.rmSync(absolute, { recursive: true });
+    if (this.isOurs(path)) fs.rmSync(absolute, { recursive: true });
     else if (fs.readdirSync(absolute).length === 0) fs.rmdirSync(absolute);
     else throw new HoldallError("ALREADY_EXISTS", `${path}: A directory that is not empty is in the way`, { path });
   }
@@ -131,7 +132,7 @@ export class Destination {
     }
     try {
       fs.mkdirSync(absolute, mode);
-      this.#ours.add(path);
+      this.#ours.set(path, true);
     } catch (error) {
       // Another extraction may be filling the same tree.
       if (!hasErrno(error, "EEXIST") || !lstat(absolute)?.isDirectory()) throw error;
@@ -150,7 +151,7 @@ export class Destination {
 
   /** Whether `create` would leave `path` alone, so that its content need not be decoded. */
   wouldSkip(path: string): boolean {
-    return this.#rules.overwrite === "skip" && !this.#ours.has(path) && this.find(path) !== undefined;
+    return this.#rules.overwrite === "skip" && !this.isOurs(path) && this.find(path) !== undefined;
   }
 
   /**
@@ -163,7 +164,7 @@ export class Destination {
     const absolute = this.#absolute(path);
     try {
       const made = make(absolute);
-      return { made, keep: () => void this.#ours.add(path), discard: () => this.#discard(path, absolute) };
+      return { made, keep: () => this.#ours.set(path, true), discard: () => this.#discard(path, absolute) };
     } catch (error) {
       if (!hasErrno(error, "EEXIST", "EISDIR", "EPERM") || !lstat(absolute)) throw error;
     }
@@ -174,7 +175,7 @@ export class Destination {
       this.#distrust();
       this.#reachParent(path, false);
       const found = lstat(absolute);
-      const wasThere = !this.#ours.has(path) || this.#held.has(path);
+      const wasThere = !this.isOurs(path) || this.#held.has(path);
       this.#dropHeld(path);
       if (this.#rules.holdReplacements && wasThere && found?.isFile() && linkTarget === undefined)
         this.#held.set(path, temporary);
@@ -183,7 +184,7 @@ export class Destination {
         else if (found?.isSymbolicLink() && linkTarget === undefined) this.#guard?.check(path, undefined);
         this.#move(temporary, absolute);
       }
-      this.#ours.add(path);
+      this.#ours.set(path, true);
     };
     return { made: make(temporary), keep, discard: () => this.#discard(path, temporary) };
   }
@@ -208,7 +209,7 @@ export class Destination {
   }
 
   isOurs(path: string): boolean {
-    return this.#ours.has(path);
+    return this.#ours.get(path) ?? false;
   }
 
   /** Removes a file or link that `find` gave. */

@@ -15,6 +15,11 @@ const WARNINGS: Partial<Record<SkipReason, string>> = {
   "invalid-name": "The name is not one that a file can have here",
 };
 
+function explained(cause: unknown, { path }: Entry): unknown {
+  if (!hasErrno(cause, "ENAMETOOLONG")) return cause;
+  return new HoldallError("UNSUPPORTED", `${path}: The path or link is too long for this file system`, { path, cause });
+}
+
 async function extractEntries(
   reader: Reader,
   destination: Destination,
@@ -38,21 +43,9 @@ async function extractEntries(
     errors.push(error);
     return "failed";
   };
-  const place = async (entry: Entry, index: number): Promise<SkipReason | undefined> => {
-    if (!placement.matches(entry) || (filter && !(await filter(entry)))) return "excluded";
-    const path = placement.pathFor(entry);
+  const unplaced = ({ type }: Entry, path: string | undefined): SkipReason | undefined => {
     if (path === undefined) return "invalid-name";
-    if (!path)
-      return entry.type === "directory" ? undefined : options.strip || options.rename ? "excluded" : "invalid-name";
-    try {
-      const reason = await extraction.add(entry, path);
-      if (!reason) placed[index] = { path, type: entry.type };
-      return reason;
-    } catch (cause) {
-      if (!hasErrno(cause, "ENAMETOOLONG")) throw cause;
-      const message = `${entry.path}: The path or link is too long for this file system`;
-      throw new HoldallError("UNSUPPORTED", message, { path: entry.path, cause });
-    }
+    return type === "directory" ? undefined : options.strip || options.rename ? "excluded" : "invalid-name";
   };
 
   let intact = true;
@@ -64,7 +57,18 @@ async function extractEntries(
       intact = !survive(error);
     }
     if (!entry) break;
-    skip(entry.path, await (salvage ? place(entry, index).catch(survive) : place(entry, index)));
+    let reason: SkipReason | undefined = "excluded";
+    try {
+      if (placement.matches(entry) && (!filter || (await filter(entry)))) {
+        const path = placement.pathFor(entry);
+        reason = path ? await extraction.add(entry, path) : unplaced(entry, path);
+        if (path && !reason) placed[index] = { path, type: entry.type };
+        if (path && (!reason || reason === "exists")) extraction.noteHome(entry, path);
+      }
+    } catch (error) {
+      reason = survive(explained(error, entry));
+    }
+    skip(entry.path, reason);
   }
 
   const lastAt = new Map(reader.revisions.length ? Array.from(placed, (one, index) => [one?.path, index]) : []);

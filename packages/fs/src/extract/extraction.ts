@@ -1,8 +1,16 @@
-import { type Entry, type EntryInfo, type EntryRevision, HoldallError, type Limits } from "@holdall/core";
-import { breathe, checkLimit } from "@holdall/core/kit";
+import {
+  type Entry,
+  type EntryInfo,
+  type EntryRevision,
+  HoldallError,
+  type Limits,
+  type MaybePromise,
+} from "@holdall/core";
+import { andThen, breathe, checkLimit } from "@holdall/core/kit";
 import { fs, hasErrno } from "../file-system";
 import { type Destination, type Draft, IS_WINDOWS } from "./destination";
 import type { ExtractOptions, SkipReason } from "./options";
+import { PathMap } from "./path-map";
 import { isAbsolute, parentOf, relativePath, unsafePath } from "./paths";
 import { writeContent } from "./write-file";
 
@@ -18,6 +26,12 @@ function permissions(mode: number | undefined, fallback: number): number {
   return (mode ?? 0) & 0o777 || fallback;
 }
 
+function setTime(fd: number, mtime: Date): void {
+  // Node checks a number more cheaply than a date, but takes a negative one for the present.
+  const time = mtime.getTime() < 0 ? mtime : mtime.getTime() / 1000;
+  fs.futimesSync(fd, time, time);
+}
+
 /** Turns entries into files, directories and links. Each method gives the reason if it made nothing. */
 export class Extraction {
   readonly counts = { files: 0, directories: 0, links: 0, bytes: 0 };
@@ -25,7 +39,7 @@ export class Extraction {
   readonly #options: ExtractOptions;
   readonly #limits: Limits;
   /** Where each file or link of the archive went, for hard links to find. */
-  readonly #homes = new Map<string, string>();
+  readonly #homes = new PathMap<string>();
   readonly #directories = new Map<string, Metadata>();
   readonly #vacated: string[] = [];
 
@@ -35,17 +49,19 @@ export class Extraction {
     this.#limits = limits;
   }
 
-  async add(entry: Entry, path: string): Promise<SkipReason | undefined> {
+  add(entry: Entry, path: string): MaybePromise<SkipReason | undefined> {
     if (entry.type === "directory") return this.#directory(entry, path);
-    let reason: SkipReason | undefined = "special";
-    if (entry.type === "file") reason = await this.#file(entry, path);
-    else if (entry.type === "hardlink") reason = await this.#hardLink(entry, path);
-    else if (entry.type === "symlink") {
-      reason =
-        this.#options.links === "skip" ? "link" : this.#symlink(entry, path, entry.linkTarget ?? (await entry.text()));
-    }
-    if (!reason || reason === "exists") this.#homes.set(relativePath(entry.path, 0, IS_WINDOWS), path);
-    return reason;
+    if (entry.type === "file") return this.#file(entry, path);
+    if (entry.type === "hardlink") return this.#hardLink(entry, path);
+    if (entry.type !== "symlink") return "special";
+    if (this.#options.links === "skip") return "link";
+    return andThen(entry.linkTarget ?? entry.text(), (target) => this.#symlink(entry, path, target));
+  }
+
+  /** Lets later hard links find `entry` at `path`. */
+  noteHome(entry: EntryInfo, path: string): void {
+    if (entry.type !== "directory")
+      this.#homes.set(entry.path === path ? path : relativePath(entry.path, 0, IS_WINDOWS), path);
   }
 
   #directory({ mode, mtime, uid, gid }: Metadata, path: string): SkipReason | undefined {
@@ -68,8 +84,9 @@ export class Extraction {
     try {
       let size: number;
       try {
-        size = await writeContent(fd, { first, rest }, entry);
-        if (entry.mtime) fs.futimesSync(fd, entry.mtime, entry.mtime);
+        const written = writeContent(fd, { first, rest }, entry);
+        size = typeof written === "number" ? written : await written;
+        if (entry.mtime) setTime(fd, entry.mtime);
         this.#setOwner(entry, (uid, gid) => fs.fchownSync(fd, uid, gid));
       } finally {
         fs.closeSync(fd);

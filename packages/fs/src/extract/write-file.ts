@@ -1,4 +1,4 @@
-import type { EntryInfo, SparseRun } from "@holdall/core";
+import type { EntryInfo, MaybePromise, SparseRun } from "@holdall/core";
 import { fs, writeFully, writeFullySync } from "../file-system";
 
 /** Up to here a file is written by synchronous calls, which cost a fraction of the others. */
@@ -26,13 +26,23 @@ function dataParts(runs: readonly SparseRun[]): (chunk: Uint8Array, position: nu
   };
 }
 
-/** Writes a body to an open file, and gives its length. The next chunk is decoded while one is being written. */
-export async function writeContent(fd: number, { first, rest }: Content, entry: EntryInfo): Promise<number> {
+/** Writes a body to an open file, and gives its length. */
+export function writeContent(fd: number, content: Content, entry: EntryInfo): MaybePromise<number> {
+  const { first } = content;
   const runs = entry.type === "file" ? entry.sparse : undefined;
   if (!runs && first && first.length === entry.size && first.length <= SYNC_BYTES) {
     writeFullySync(fd, first, 0);
     return first.length;
   }
+  return writeChunks(fd, content, runs);
+}
+
+/** The next chunk is decoded while one is being written. */
+async function writeChunks(
+  fd: number,
+  { first, rest }: Content,
+  runs: readonly SparseRun[] | undefined,
+): Promise<number> {
   const partsOf = runs && dataParts(runs);
   let position = 0;
   let writing: Promise<void> | undefined;

@@ -1,9 +1,10 @@
 import fs from "node:fs";
-import tty from "node:tty";
+import type { ReadStream } from "node:tty";
 
 /** The keyboard, even where standard input is the archive. */
-function openKeyboard(): tty.ReadStream | undefined {
+async function openKeyboard(): Promise<ReadStream | undefined> {
   if (process.stdin.isTTY) return process.stdin;
+  const tty = await import("node:tty");
   try {
     return new tty.ReadStream(fs.openSync("/dev/tty", "r"));
   } catch {
@@ -13,7 +14,7 @@ function openKeyboard(): tty.ReadStream | undefined {
 
 /** Asks for a line without showing it. `undefined` if there is no keyboard or no answer. */
 export async function askSecret(question: string): Promise<string | undefined> {
-  const keyboard = openKeyboard();
+  const keyboard = await openKeyboard();
   if (!keyboard) return undefined;
   const { createInterface } = await import("node:readline");
   // With no output, readline edits the line but echoes nothing.

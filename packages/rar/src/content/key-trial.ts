@@ -1,5 +1,5 @@
 import type { ByteInput, Chunks, Context } from "@holdall/core";
-import { ByteReader, hasCode, once } from "@holdall/core/kit";
+import { asChunks, ByteReader, hasCode } from "@holdall/core/kit";
 import type { Encryption, Member } from "../container/types";
 import type { Key } from "../encryption/keys";
 import { startChecksum } from "./checksum";
@@ -33,7 +33,7 @@ export async function tryKey(
   const isWhole = sample.length <= length;
   if (!isWhole && !header.level) return undefined;
 
-  const plain = new ByteReader(decrypted(isWhole ? once(sample) : cutShort(sample), key.decryptor(encryption)));
+  const plain = new ByteReader(decrypted(isWhole ? asChunks(sample) : cutShort(sample), key.decryptor(encryption)));
   const decoder = new Decoder(context);
   const checksum = await startChecksum(header);
   let chunks: Chunks | undefined;

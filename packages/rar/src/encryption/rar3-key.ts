@@ -1,6 +1,6 @@
 import type { Context } from "@holdall/core";
 import { defineKernel } from "@holdall/core/kernel";
-import { breathe, collect, once } from "@holdall/core/kit";
+import { asChunks, breathe, collect } from "@holdall/core/kit";
 import { sha1 } from "@holdall/crypto";
 import wasm from "../generated/rar3-key.kernel";
 
@@ -44,6 +44,6 @@ async function deriveWithStandardHash(secret: Uint8Array, context: Context): Pro
 /** One SHA-1 over 2^18 rounds of `secret` (password and salt) and the round's number. */
 export async function deriveRar3Key(secret: Uint8Array, context: Context): Promise<KeyAndIv> {
   if (secret.length <= SHA1_BLOCK) return deriveWithStandardHash(secret, context);
-  const both = await collect(kernel.stream([], once(secret), context));
+  const both = await collect(kernel.stream([], asChunks(secret), context));
   return { aes: both.subarray(0, 16), iv: both.subarray(16) };
 }
