@@ -11,19 +11,26 @@ const HEADS: usize = memory.data(4 << MAX_HASH_BITS, 64);
  */
 export const LINKS: usize = memory.data((WINDOW_SIZE + MAX_INPUT + 4) * 4, 64);
 
+function link(text: usize, at: u32, bits: u32, shortHeads: usize): void {
+  const mixed = load<u32>(text + at) * HASH_FACTOR;
+  const long = (mixed >> (32 - bits)) << 1;
+  // The fourth byte has reached only the top of the product.
+  const short = ((mixed << 8) >> (32 - bits)) << 1;
+  store<u16>(at << 2, at - 1 - load<u16>(long, HEADS), LINKS);
+  store<u16>(at << 2, at - 1 - load<u16>(short + shortHeads), LINKS + 2);
+  store<u16>(long, at, HEADS);
+  store<u16>(short + shortHeads, at);
+}
+
 export function linkPositions(text: usize, length: u32): void {
   // Tables no larger than the input needs are quicker to clear.
   const bits = min(33 - clz(length | 64), MAX_HASH_BITS);
   const shortHeads = HEADS + (2 << bits);
   memory.fill(HEADS, 255, 4 << bits);
-  for (let at: u32 = 0; at < length; at++) {
-    const mixed = load<u32>(text + at) * HASH_FACTOR;
-    const long = HEADS + ((mixed >> (32 - bits)) << 1);
-    // The fourth byte has reached only the top of the product.
-    const short = shortHeads + (((mixed << 8) >> (32 - bits)) << 1);
-    store<u16>(at << 2, at - 1 - load<u16>(long), LINKS);
-    store<u16>(at << 2, at - 1 - load<u16>(short), LINKS + 2);
-    store<u16>(long, at);
-    store<u16>(short, at);
+  for (let at: u32 = 0; at < length; at += 4) {
+    inline.always(link(text, at, bits, shortHeads));
+    inline.always(link(text, at + 1, bits, shortHeads));
+    inline.always(link(text, at + 2, bits, shortHeads));
+    inline.always(link(text, at + 3, bits, shortHeads));
   }
 }

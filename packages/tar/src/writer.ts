@@ -1,5 +1,5 @@
 import type { ByteOutput, FormatWriter, NewHeader, WriteContext } from "@holdall/core";
-import { choiceSetting, integerSetting, unsupported, writeStored } from "@holdall/core/kit";
+import { allocate, andThen, choiceSetting, integerSetting, unsupported, writeStored } from "@holdall/core/kit";
 import {
   BLOCK_SIZE,
   CHKSUM,
@@ -46,9 +46,11 @@ export function openWriter(output: ByteOutput, context: WriteContext): FormatWri
   // It goes out with whatever comes next, which saves a write for each entry.
   let padding = 0;
   return {
-    async add(header, body) {
+    add(header, body) {
       const encode = (size: number, inPlace?: boolean) => encodeHeaders(header, size, dialect, padding, inPlace);
-      padding = paddingOf(await writeStored(output, context, body, header.type === "file" ? header.size : 0, encode));
+      return andThen(writeStored(output, context, body, header.size, encode), (size) => {
+        padding = paddingOf(size);
+      });
     },
     finish() {
       const end = output.position + padding + 2 * BLOCK_SIZE;
@@ -59,7 +61,7 @@ export function openWriter(output: ByteOutput, context: WriteContext): FormatWri
 
 /** An entry's header and the extension headers it needs, after `lead` zeros. */
 function encodeHeaders(header: NewHeader, size: number, dialect: Dialect, lead: number, inPlace?: boolean): Uint8Array {
-  let bytes = new Uint8Array(lead + BLOCK_SIZE);
+  let bytes = allocate(lead + BLOCK_SIZE);
   const block = bytes.subarray(lead);
   const extensions: [flag: string, data: ByteString][] = [];
   let records = "";

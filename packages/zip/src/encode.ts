@@ -1,5 +1,19 @@
-import type { Chunks, Codec, EncodeContext, NewHeader, WriteContext } from "@holdall/core";
-import { choiceSetting, concat, EMPTY, invalidUse, methodsOf, unixMode, unsupported, utf8 } from "@holdall/core/kit";
+import type { Chunks, Codec, EncodeContext, MaybePromise, NewHeader, WriteContext } from "@holdall/core";
+import {
+  andThen,
+  asChunks,
+  choiceSetting,
+  collect,
+  concat,
+  crc32,
+  EMPTY,
+  encodeWith,
+  invalidUse,
+  methodsOf,
+  unixMode,
+  unsupported,
+  utf8,
+} from "@holdall/core/kit";
 import { aesKeyLength, encrypt } from "./ciphers";
 import { AES_EXTRA, DEFLATED, DOS_DIRECTORY, ENCRYPTED, HAS_DESCRIPTOR, STORED, UTF8_NAME, WINZIP_AES } from "./fields";
 import type { ZipEncryption } from "./options";
@@ -102,4 +116,26 @@ export function seal({ header, record, encryption }: Plan, chunks: Chunks): Chun
   }
   const check = record.flags & HAS_DESCRIPTOR ? record.dosTime & 0xffff : record.crc >>> 16;
   return encrypt(encryption, header.password, check, chunks);
+}
+
+/** The stored bytes of an entry that is at hand whole. Its record is complete once they are. */
+export function encodeSmall(plan: Plan, bytes: Uint8Array, template: EncodeContext): MaybePromise<Uint8Array> {
+  const { record, codec } = plan;
+  record.crc = crc32(bytes);
+  record.size = bytes.length;
+  const measured = (data: Uint8Array) => {
+    record.compressedSize = data.length;
+    return data;
+  };
+  const finish = (packed?: Uint8Array, flags?: number) => {
+    const pays = codec && packed && (packed.length < bytes.length || plan.header.codec);
+    if (pays) recordMethod(record, codec, flags);
+    const data = pays ? packed : bytes;
+    return plan.encryption ? collect(seal(plan, asChunks(data))).then(measured) : measured(data);
+  };
+  if (!codec || !bytes.length) return finish();
+  const context = encodeContext(plan, template, bytes.length);
+  // With no hooks there is nothing to join, and a generator costs more than a small entry does.
+  if (codec.encodeBuffer && !codec.hooks) return andThen(codec.encodeBuffer(bytes, context), finish);
+  return encodeWith(codec, bytes, context).then(async ({ chunks, flags }) => finish(await collect(chunks), flags));
 }

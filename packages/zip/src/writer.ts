@@ -1,36 +1,44 @@
-import {
-  type ByteOutput,
-  type Chunks,
-  type Codec,
-  type EncodeContext,
-  type FormatEntry,
-  type FormatWriter,
-  HoldallError,
-  type NewBody,
-  type NewHeader,
-  type WriteContext,
+import type {
+  ByteOutput,
+  Chunks,
+  Codec,
+  EncodeContext,
+  FormatEntry,
+  FormatWriter,
+  MaybePromise,
+  NewBody,
+  NewHeader,
+  WriteContext,
 } from "@holdall/core";
 import {
+  andThen,
   asChunks,
   ByteReader,
-  collect,
   concat,
   crc32,
   EMPTY,
   encodeWith,
+  invalidUse,
   readRange,
   utf8,
-  withPath,
 } from "@holdall/core/kit";
 import { copyRecord } from "./copy";
-import { codecOf, encodeContext, encodeText, isOn, type Plan, planEntry, recordMethod, seal } from "./encode";
+import {
+  codecOf,
+  encodeContext,
+  encodeSmall,
+  encodeText,
+  isOn,
+  type Plan,
+  planEntry,
+  recordMethod,
+  seal,
+} from "./encode";
 import { HAS_DESCRIPTOR, SATURATED, SMALL, WINZIP_AES } from "./fields";
 import { IndexedEntry } from "./indexed-entry";
 import { centralHeader, dataDescriptor, type EntryRecord, endRecords, localHeader, needsZip64 } from "./records";
+import { WriteQueue } from "./write-queue";
 
-/** Small entries are compressed side by side, up to this many bytes. Each counts for at least `ENTRY_WEIGHT`. */
-const WINDOW = 4 * SMALL;
-const ENTRY_WEIGHT = 8192;
 /** The first few are written as they come: a small archive gains nothing from threads. */
 const SERIAL_ENTRIES = 16;
 /** A stored entry up to this size is spooled for a sink that cannot seek, to put its CRC in its header. */
@@ -47,11 +55,11 @@ export class ZipWriter implements FormatWriter {
   readonly #blocks: Uint8Array[] = [];
   readonly #headers: Uint8Array[] = [];
   #count = 0;
-  /** Settles when all small entries so far are written. It never rejects, but sets `#failure`. */
-  #written: Promise<void> = Promise.resolve();
-  #failure: { error: unknown } | undefined;
-  #load = 0;
-  #onRoom: (() => void) | undefined;
+  readonly #queue = new WriteQueue(({ record }, data) => {
+    const output = this.#output;
+    this.#list(record, output.position);
+    return andThen(output.write(localHeader(record)), () => output.write(data));
+  });
 
   constructor(output: ByteOutput, context: WriteContext) {
     this.#output = output;
@@ -67,63 +75,13 @@ export class ZipWriter implements FormatWriter {
     if (headers.push(centralHeader(record, offset)) === HEADERS_PER_BLOCK) this.#blocks.push(concat(headers.splice(0)));
   }
 
-  async #drain(): Promise<void> {
-    await this.#written;
-    if (this.#failure) throw this.#failure.error;
-  }
-
-  async #encodeSmall(plan: Plan, bytes: Uint8Array): Promise<Uint8Array> {
-    const { record, codec } = plan;
-    let data = bytes;
-    record.crc = crc32(bytes);
-    record.size = bytes.length;
-    if (codec && bytes.length) {
-      const context = encodeContext(plan, this.#template, bytes.length);
-      // With no hooks there is nothing to join, and a generator costs more than a small entry does.
-      const encoding = codec.encodeBuffer && !codec.hooks ? undefined : await encodeWith(codec, bytes, context);
-      const packed = await (encoding ? collect(encoding.chunks) : (codec.encodeBuffer?.(bytes, context) ?? bytes));
-      if (packed.length < bytes.length || plan.header.codec) {
-        data = packed;
-        recordMethod(record, codec, encoding?.flags);
-      }
-    }
-    if (plan.encryption) data = await collect(seal(plan, asChunks(data)));
-    record.compressedSize = data.length;
-    return data;
-  }
-
   /** Starts on the entry at once, and writes it in its turn. */
-  async #addSmall(plan: Plan, bytes: Uint8Array): Promise<void> {
-    const output = this.#output;
-    const weight = Math.max(bytes.length, ENTRY_WEIGHT);
-    const encoded = this.#encodeSmall(plan, bytes);
-    // It is awaited in its turn; until then a rejection must not count as unhandled.
-    encoded.catch(() => {});
-    this.#load += weight;
-    this.#written = this.#written.then(async () => {
-      try {
-        const data = await encoded;
-        if (!this.#failure) {
-          this.#list(plan.record, output.position);
-          await output.write(localHeader(plan.record));
-          if (data.length) await output.write(data);
-        }
-      } catch (error) {
-        // Core would name the entry that is being added when this comes to light, which may be a later one.
-        this.#failure ??= { error: withPath(error, plan.header.path) };
-      }
-      this.#load -= weight;
-      if (this.#load <= WINDOW / 2) this.#onRoom?.();
-    });
+  #addSmall(plan: Plan, bytes: Uint8Array): MaybePromise<void> {
+    const room = this.#queue.add(plan, encodeSmall(plan, bytes, this.#template));
     // Codecs other than the default may need much memory for each stream.
     const heavy = plan.codec && plan.codec.id !== "deflate";
-    if (heavy || this.#context.concurrency < 2 || this.#count < SERIAL_ENTRIES) await this.#written;
-    else if (this.#load >= WINDOW) {
-      await new Promise<void>((resolve) => {
-        this.#onRoom = resolve;
-      });
-    }
-    if (this.#failure) throw this.#failure.error;
+    const alone = heavy || this.#context.concurrency < 2 || this.#count < SERIAL_ENTRIES;
+    return alone ? andThen(room, () => this.#queue.drain()) : room;
   }
 
   /** Writes an entry whose record is complete. */
@@ -155,7 +113,7 @@ export class ZipWriter implements FormatWriter {
     const context = this.#context;
     const { header, record } = plan;
     const { size = Infinity } = header;
-    await this.#drain();
+    await this.#queue.drain();
     const patches = output.patch && plan.encryption !== "zipcrypto";
     if (!plan.codec && !patches && !plan.encryption) {
       // Java's ZipInputStream refuses a stored entry with a descriptor. Deflate's stored blocks do as well.
@@ -197,17 +155,7 @@ export class ZipWriter implements FormatWriter {
     this.#list(record, offset);
   }
 
-  async add(header: NewHeader, body: NewBody): Promise<void> {
-    const { type, codec: id } = header;
-    let codec: Codec | undefined;
-    if (type === "file" && id !== "store" && (id || header.level !== 0)) {
-      codec = this.#codecs.get(id) ?? (await codecOf(this.#context, id));
-      this.#codecs.set(id, codec);
-    }
-    const plan = planEntry(header, codec, this.#context);
-    const bytes = type === "file" ? body.bytes : type === "symlink" ? utf8(header.linkTarget ?? "") : EMPTY;
-    if (bytes) return bytes.length > SMALL ? this.#addLarge(plan, asChunks(bytes)) : this.#addSmall(plan, bytes);
-    if ((header.size ?? 0) > SMALL) return this.#addLarge(plan, body);
+  async #addUnsized(plan: Plan, body: Chunks): Promise<void> {
     const input = new ByteReader(body);
     try {
       const head = await input.peek(SMALL + 1);
@@ -217,26 +165,42 @@ export class ZipWriter implements FormatWriter {
     }
   }
 
+  add(header: NewHeader, body: NewBody): MaybePromise<void> {
+    const { type, codec: id } = header;
+    const compresses = type === "file" && id !== "store" && (id || header.level !== 0);
+    const codec = compresses ? this.#codecs.get(id) : undefined;
+    if (compresses && !codec) {
+      return codecOf(this.#context, id).then((loaded) => {
+        this.#codecs.set(id, loaded);
+        return this.add(header, body);
+      });
+    }
+    const plan = planEntry(header, codec, this.#context);
+    const bytes = type === "file" ? body.bytes : type === "symlink" ? utf8(header.linkTarget ?? "") : EMPTY;
+    if (bytes) return bytes.length > SMALL ? this.#addLarge(plan, asChunks(bytes)) : this.#addSmall(plan, bytes);
+    return (header.size ?? 0) > SMALL ? this.#addLarge(plan, body) : this.#addUnsized(plan, body);
+  }
+
   async copy(entry: FormatEntry, path: string): Promise<boolean> {
     if (!(entry instanceof IndexedEntry) || entry.size === undefined) return false;
     const record = await copyRecord(entry, entry.size, path);
     record.zip64 ||= this.#forcesZip64;
     // The extra fields must leave room for a Zip64 one.
     if (Math.max(record.localExtra.length, record.centralExtra.length) > 0xffff - 28) return false;
-    await this.#drain();
+    await this.#queue.drain();
     await this.#writeKnown(record, entry.rawBody());
     return true;
   }
 
   async finish(): Promise<void> {
     const output = this.#output;
-    await this.#drain();
+    await this.#queue.drain();
     const start = output.position;
     for (const block of [...this.#blocks, concat(this.#headers)]) await output.write(block);
     await output.write(endRecords(this.#count, start, output.position, this.#comment, this.#forcesZip64));
   }
 
   abort(): void {
-    this.#failure ??= { error: new HoldallError("INVALID_USE", "The ZIP writer was aborted") };
+    this.#queue.stop(invalidUse("The ZIP writer was aborted"));
   }
 }

@@ -73,6 +73,8 @@ export function createThreadPool<Request, Answer>(source: string): ThreadPool<Re
       if (unavailable || count >= most) return undefined;
       count++;
       try {
+        // A process's first transfer discards all optimised code that touches bytes, so the sooner the cheaper.
+        structuredClone(0, { transfer: [new ArrayBuffer(0)] });
         const { Worker } = await import("node:worker_threads");
         const worker = new Worker(source, { eval: true, execArgv: [], env: {}, resourceLimits: RESOURCE_LIMITS });
         const thread = new PooledThread(worker, idle, () => count--);

@@ -21,4 +21,5 @@ export { fromDosTime, fromFileTime, toFileTime, typeOfUnixMode, unixMode } from 
 export { mapInOrder } from "./parallel";
 export { joinSources, readFully, readRange, sliceSource } from "./range";
 export { choiceSetting, integerSetting } from "./settings";
-export { type HeaderParser, type StoredEntry, storedFormat, writeStored } from "./stored";
+export { type HeaderParser, type StoredEntry, storedFormat } from "./stored";
+export { writeStored } from "./write-stored";

@@ -1,6 +1,6 @@
 import { checkLimit } from "../errors";
-import type { ByteInput, ByteOutput, Chunks, MaybePromise } from "../types/bytes";
-import type { FormatDefinition, FormatEntry, Header, NewBody, ReadContext, WriteContext } from "../types/format";
+import type { ByteInput, Chunks, MaybePromise } from "../types/bytes";
+import type { FormatDefinition, FormatEntry, Header, ReadContext } from "../types/format";
 import { breathe } from "./breathe";
 import { ByteReader } from "./byte-reader";
 import { readRange, sliceSource } from "./range";
@@ -77,38 +77,4 @@ export function storedFormat(
       return { entries };
     },
   };
-}
-
-/**
- * Writes a header that states the content's size, then the content, and gives that size. Where the size is not known
- * the content is spooled, or on a sink that can seek the header is encoded again `inPlace`, and must keep its length.
- */
-export async function writeStored(
-  output: ByteOutput,
-  context: WriteContext,
-  body: NewBody,
-  size: number | undefined,
-  encodeHeader: (size: number, inPlace?: boolean) => Uint8Array,
-): Promise<number> {
-  const { bytes } = body;
-  const known = bytes?.length ?? size;
-  if (known === undefined && !output.patch) {
-    const spool = context.createSpool();
-    try {
-      for await (const chunk of body) await spool.write(chunk);
-      await output.write(encodeHeader(spool.size));
-      for await (const chunk of readRange(spool, 0, spool.size)) await output.write(chunk);
-      return spool.size;
-    } finally {
-      await spool.close();
-    }
-  }
-  const headerStart = output.position;
-  await output.write(encodeHeader(known ?? 0));
-  const contentStart = output.position;
-  if (!bytes) for await (const chunk of body) await output.write(chunk);
-  else if (known) await output.write(bytes);
-  const written = output.position - contentStart;
-  if (known === undefined) await output.patch?.(headerStart, encodeHeader(written, true));
-  return written;
 }

@@ -47,7 +47,8 @@ export interface ByteInput extends Chunks {
 export interface ByteOutput {
   /** Bytes written so far. */
   readonly position: number;
-  write(chunk: Uint8Array): Promise<void>;
+  /** Gives a promise, which must be awaited, only when the sink has to catch up. */
+  write(chunk: Uint8Array): MaybePromise<void>;
   /** Overwrites bytes written earlier. Present only where the sink can seek. */
   readonly patch: ((position: number, bytes: Uint8Array) => Promise<void>) | undefined;
 }

@@ -136,10 +136,10 @@ export interface NewBody extends Chunks {
 
 export interface FormatWriter {
   /** Called for one entry at a time. It may resolve before the entry is written, once the body is read. */
-  add(header: NewHeader, body: NewBody): Promise<void>;
+  add(header: NewHeader, body: NewBody): MaybePromise<void>;
   /** Copies an entry of an archive of this format as it is stored, under `path`. `false` if it cannot. */
   copy?(entry: FormatEntry, path: string): Promise<boolean>;
-  finish(): Promise<void>;
+  finish(): MaybePromise<void>;
   /** Called instead of `finish`, or after it fails, to stop work that is under way. */
   abort?(): MaybePromise<void>;
 }

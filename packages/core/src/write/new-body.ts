@@ -5,7 +5,7 @@ import { readFully } from "../kit/range";
 import type { Session } from "../session";
 import { chunksOf, type Keeper, openSingle } from "../source/open";
 import { asBytes } from "../source/streams";
-import type { Chunks } from "../types/bytes";
+import type { Chunks, MaybePromise } from "../types/bytes";
 import type { NewBody } from "../types/format";
 import type { SingleSource } from "../types/io";
 import type { EntryData } from "./new-entry";
@@ -67,26 +67,35 @@ function inMemory(data: unknown): Uint8Array | undefined {
   return data === undefined ? EMPTY : typeof data === "string" ? utf8(data) : asBytes(data);
 }
 
-/** Opens an entry's data. A caller's bytes are copied, so that they may be reused once `add` has resolved. */
-export async function openBody(
-  data: EntryData | undefined,
+async function openSource(
+  source: SingleSource,
+  owned: boolean,
   stated: number | undefined,
   session: Session,
   keep: Keeper,
 ): Promise<SizedBody> {
-  const open = async (source: string | SingleSource | undefined, owned: boolean): Promise<SizedBody> => {
-    const bytes = inMemory(source);
-    if (bytes && bytes.length <= SMALL)
-      return whole(typeof source === "string" ? bytes : copyOf(bytes), stated, session);
-    const opened = await openSingle(bytes ?? (source as SingleSource), owned, session, keep);
-    if (opened.random && opened.random.size <= SMALL) {
-      return whole(await readFully(opened.random, 0, opened.random.size), stated, session);
-    }
-    const size = stated ?? opened.size;
-    const chunks = checked(chunksOf(opened, session), size, !!bytes, session);
-    return { size, bytes: undefined, [Symbol.asyncIterator]: () => chunks[Symbol.asyncIterator]() };
-  };
-  if (typeof data !== "function") return open(data, session.options.leaveOpen === false);
-  // Opened inside the wait, so that what arrives after an abort is still closed.
-  return session.waitFor(async () => open(await data(), true));
+  const opened = await openSingle(source, owned, session, keep);
+  if (opened.random && opened.random.size <= SMALL) {
+    return whole(await readFully(opened.random, 0, opened.random.size), stated, session);
+  }
+  const size = stated ?? opened.size;
+  const chunks = checked(chunksOf(opened, session), size, ArrayBuffer.isView(source), session);
+  return { size, bytes: undefined, [Symbol.asyncIterator]: () => chunks[Symbol.asyncIterator]() };
+}
+
+/** Opens an entry's data. A caller's bytes are copied, so that they may be reused once `add` has resolved. */
+export function openBody(
+  data: EntryData | undefined,
+  stated: number | undefined,
+  session: Session,
+  keep: Keeper,
+  owned: boolean = session.options.leaveOpen === false,
+): MaybePromise<SizedBody> {
+  if (typeof data === "function") {
+    // Opened inside the wait, so that what arrives after an abort is still closed.
+    return session.waitFor(async () => openBody(await data(), stated, session, keep, true));
+  }
+  const bytes = inMemory(data);
+  if (bytes && bytes.length <= SMALL) return whole(typeof data === "string" ? bytes : copyOf(bytes), stated, session);
+  return openSource(bytes ?? (data as SingleSource), owned, stated, session, keep);
 }

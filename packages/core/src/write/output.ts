@@ -30,12 +30,12 @@ export class Output implements ByteOutput {
       (async (position, bytes) => {
         const heldFrom = this.position - this.#held;
         if (position >= heldFrom) return this.#buffer.set(bytes, position - heldFrom);
-        if (position + bytes.length > heldFrom) this.flush()?.catch(ignore);
+        if (position + bytes.length > heldFrom) this.flush();
         await this.#queue(() => writeAt(position, bytes));
       });
   }
 
-  /** Resolves when the write before this one is done. */
+  /** Resolves when the write before this one is done. A failure is met again by the next, so it may be left unawaited. */
   #queue(write: () => Promise<void>): Promise<void> {
     const previous = this.#lastWrite;
     this.#lastWrite = previous.then(write);
@@ -43,25 +43,34 @@ export class Output implements ByteOutput {
     return previous;
   }
 
-  async write(chunk: Uint8Array): Promise<void> {
-    const large = chunk.length >= MIN_UNCOPIED && chunk.length * 4 >= this.#capacity;
-    let room = large || this.#held + chunk.length > this.#capacity ? this.flush() : undefined;
-    this.position += chunk.length;
-    if (large) room = this.#queue(() => this.#target.write(chunk));
-    else {
-      const needed = this.#held + chunk.length;
-      // It grows as needed, so that a tiny archive costs little.
-      if (needed > this.#buffer.length) {
-        const grown = new Uint8Array(Math.max(needed, Math.min(this.#capacity, needed * 4 + 4096)));
-        grown.set(this.#buffer.subarray(0, this.#held));
-        this.#buffer = grown;
-      }
-      this.#buffer.set(chunk, this.#held);
-      this.#held = needed;
-      // Someone may be waiting at the other end of a stream.
-      if (!this.patch) this.#flushTimer ??= setTimeout(() => this.flush()?.catch(ignore), MAX_HOLD_MS);
+  write(chunk: Uint8Array): Promise<void> | undefined {
+    if (chunk.length >= MIN_UNCOPIED && chunk.length * 4 >= this.#capacity) {
+      this.flush();
+      this.position += chunk.length;
+      return this.#queue(() => this.#target.write(chunk));
     }
-    if (room) await room;
+    // Merged chunks end on multiples of the capacity, so an encoder that works in such blocks need not regroup them.
+    const room = this.#capacity - (this.position % this.#capacity);
+    if (chunk.length < room) return void this.#hold(chunk);
+    this.#hold(chunk.subarray(0, room));
+    const flushed = this.flush();
+    if (chunk.length > room) this.#hold(chunk.subarray(room));
+    return flushed;
+  }
+
+  #hold(chunk: Uint8Array): void {
+    const needed = this.#held + chunk.length;
+    // It grows as needed, so that a tiny archive costs little.
+    if (needed > this.#buffer.length) {
+      const grown = new Uint8Array(Math.max(needed, Math.min(this.#capacity, needed * 4 + 4096)));
+      grown.set(this.#buffer.subarray(0, this.#held));
+      this.#buffer = grown;
+    }
+    this.#buffer.set(chunk, this.#held);
+    this.#held = needed;
+    this.position += chunk.length;
+    // Someone may be waiting at the other end of a stream.
+    if (!this.patch) this.#flushTimer ??= setTimeout(() => this.flush(), MAX_HOLD_MS);
   }
 
   /** Sends what is held on its way. */
@@ -76,7 +85,7 @@ export class Output implements ByteOutput {
 
   /** Resolves when all that was given has been written. */
   async drain(): Promise<void> {
-    this.flush()?.catch(ignore);
+    this.flush();
     await this.#lastWrite;
   }
 }

@@ -1,10 +1,12 @@
 import { invalidUse, unsupported, withPath } from "../errors";
+import { andThen } from "../kit/and-then";
 import { breathe } from "../kit/breathe";
 import { encodeWith } from "../kit/coding";
 import { createPipe } from "../kit/pipe";
 import { STORE } from "../lookup";
 import { askPassword } from "../read/keyring";
 import { type Closable, disposable, ignore, Session } from "../session";
+import type { Keeper } from "../source/open";
 import { isNodeReadable } from "../source/streams";
 import { createSpool } from "../spool";
 import type { MaybePromise } from "../types/bytes";
@@ -118,33 +120,40 @@ async function createWriter(given: Sink, session: Session): Promise<CopyingWrite
   let queue: Promise<unknown> = Promise.resolve();
   let result: Promise<WriteResult> | undefined;
 
-  const enqueue = <T>(path: string | undefined, work: () => Promise<T>): Promise<T> => {
-    const done = queue.then(async () => {
-      try {
-        session.check();
-        return await work();
-      } catch (error) {
-        throw await session.fail(withPath(error, path));
-      }
+  const enqueue = <T>(path: string | undefined, work: () => MaybePromise<T>): Promise<T> => {
+    const start = () => {
+      session.check();
+      return work();
+    };
+    const done: Promise<T> = queue.then(start, start).catch(async (error) => {
+      // A caller need not await `add`, as `finish` rejects too.
+      done.catch(ignore);
+      throw await session.fail(withPath(error, path));
     });
-    queue = done.catch(ignore);
+    queue = done;
     return done;
   };
 
-  const write = async (header: NewHeader, data: NewEntry["data"]) => {
+  /** For what the entry being written has opened. */
+  const releases: (() => MaybePromise<unknown>)[] = [];
+  const keep: Keeper = (cleanup) => {
+    const disown = session.own(cleanup);
+    releases.push(() => disown() && cleanup());
+  };
+
+  const afterEntry = (): MaybePromise<void> => {
+    const release = releases.pop();
+    // A stream holds back the next entry until this one is wanted.
+    return release ? andThen(release(), afterEntry) : ((sink.writeAt ? undefined : outer.flush()) ?? breathe());
+  };
+
+  const write = (header: NewHeader, data: NewEntry["data"]) => {
     progress.path = header.path;
     progress.entries++;
-    const releases: (() => MaybePromise<unknown>)[] = [];
-    const keep = (cleanup: () => MaybePromise<unknown>) => {
-      const disown = session.own(cleanup);
-      releases.unshift(() => disown() && cleanup());
-    };
-    const body = await openBody(header.type === "file" ? data : undefined, header.size, session, keep);
-    await target.add(Object.assign(header, { size: body.size }), body);
-    for (const release of releases) await release();
-    // A stream holds back the next entry until this one is wanted.
-    const pause = (sink.writeAt ? undefined : outer.flush()) ?? breathe();
-    if (pause) await pause;
+    return andThen(openBody(header.type === "file" ? data : undefined, header.size, session, keep), (body) => {
+      (header as { size: unknown }).size = body.size;
+      return andThen(target.add(header, body), afterEntry);
+    });
   };
 
   return disposable({

@@ -7,9 +7,15 @@ export interface Batch {
   readonly numbers: number[];
 }
 
-export function packBlocks(blocks: readonly Block[]): Batch {
+/** A worker's outputs, with the buffer of the request, which is cheaper to use again than to replace. */
+export type Answer = Batch & { readonly spent: ArrayBuffer };
+
+/** Room for nearly any batch. */
+const USUAL_SIZE = 320 * 1024;
+
+export function packBlocks(blocks: readonly Block[], spare: ArrayBuffer | undefined): Batch {
   const size = blocks.reduce((sum, { window, input }) => sum + (window?.length ?? 0) + input.length, 0);
-  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
+  const bytes = new Uint8Array(spare && spare.byteLength >= size ? spare : new ArrayBuffer(Math.max(size, USUAL_SIZE)));
   const numbers: number[] = [];
   let at = 0;
   for (const { window, input, level, isLast } of blocks) {

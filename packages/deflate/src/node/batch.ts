@@ -3,7 +3,7 @@ import type { Thread, ThreadPool } from "@holdall/core/kernel";
 import { breathe } from "@holdall/core/kit";
 import type { Block } from "../block";
 import workerSource from "../generated/batch.worker";
-import { type Batch, packBlocks } from "./batch-message";
+import { type Answer, type Batch, packBlocks } from "./batch-message";
 import type { Encoder } from "./encoder";
 
 interface Task {
@@ -13,7 +13,8 @@ interface Task {
 }
 
 interface Helper {
-  readonly thread: Thread<Batch, Batch>;
+  readonly thread: Thread<Batch, Answer>;
+  readonly spares: ArrayBuffer[];
   batches: number;
 }
 
@@ -24,7 +25,7 @@ const BATCHES_PER_THREAD = 4;
 const BATCHES_BEFORE_THREAD = 4;
 const IDLE_MS = 100;
 
-let pool: Promise<ThreadPool<Batch, Batch>> | undefined;
+let pool: Promise<ThreadPool<Batch, Answer>> | undefined;
 let helpers: Helper[] = [];
 let unshared = 0;
 let idleTimer: NodeJS.Timeout | undefined;
@@ -39,7 +40,7 @@ function dismissIdle(): void {
 async function recruit(most: number): Promise<void> {
   pool ??= import("@holdall/core/kernel").then(({ createThreadPool }) => createThreadPool(workerSource));
   const thread = await (await pool).take(most);
-  if (thread) helpers.push({ thread, batches: 0 });
+  if (thread) helpers.push({ thread, spares: [], batches: 0 });
   idleTimer?.refresh();
 }
 
@@ -52,10 +53,14 @@ function freeHelper(concurrency: number): Helper | undefined {
 }
 
 async function send(tasks: readonly Task[], helper: Helper): Promise<Uint8Array[]> {
-  const request = packBlocks(tasks.map((task) => task.block));
+  const request = packBlocks(
+    tasks.map((task) => task.block),
+    helper.spares.pop(),
+  );
   helper.batches++;
   try {
-    const { bytes, numbers: ends } = await helper.thread.ask(request, [request.bytes.buffer]);
+    const { bytes, numbers: ends, spent } = await helper.thread.ask(request, [request.bytes.buffer]);
+    helper.spares.push(spent);
     return ends.map((end, at) => bytes.subarray(at && ends[at - 1], end));
   } catch {
     // The thread has died, and the work is done here instead.

@@ -1,5 +1,5 @@
 import { parentPort } from "node:worker_threads";
-import { type Batch, unpackBlocks } from "./batch-message";
+import { type Answer, type Batch, unpackBlocks } from "./batch-message";
 import { createEncoder } from "./encoder";
 
 const encode = createEncoder();
@@ -18,6 +18,7 @@ parentPort?.on("message", (request: Batch) => {
     numbers.push(end);
   }
   const bytes = gathered.slice(0, end);
-  parentPort?.postMessage({ bytes, numbers } satisfies Batch, [bytes.buffer]);
+  const spent = request.bytes.buffer;
+  parentPort?.postMessage({ bytes, numbers, spent } satisfies Answer, [bytes.buffer, spent]);
 });
 parentPort?.postMessage("ready");

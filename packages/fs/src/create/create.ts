@@ -22,8 +22,8 @@ async function fileBehind(destination: SinkOrPath): Promise<Stats | undefined> {
 export async function create(destination: SinkOrPath, paths: Patterns, options: CreateOptions): Promise<WriteResult> {
   const writer = await openWriter(toSink(destination), options);
   try {
-    const target = { entryTypes: writer.entryTypes, own: await fileBehind(destination) };
-    for await (const entry of walkFor(target, paths, options)) await writer.add(entry);
+    const target = { entryTypes: writer.entryTypes, own: await fileBehind(destination), copies: true };
+    for (const entry of await walkFor(target, paths, options)) await writer.add(entry);
     return await writer.finish();
   } finally {
     await writer.close();

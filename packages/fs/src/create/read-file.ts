@@ -10,12 +10,21 @@ function changed(path: string): HoldallError {
   return new HoldallError("INVALID_USE", `${path}: The file changed while it was being read`, { path });
 }
 
-/** The content of a file that had `stats` a moment ago. It fails if the file is no longer that one. */
+/** Room for any file that is read at once, and a byte to show that it has grown. */
+export function createScratch(): Uint8Array {
+  return new Uint8Array(SMALL + 1);
+}
+
+/**
+ * The content of a file that had `stats` a moment ago. It fails if the file is no longer that one. With `scratch`, it
+ * holds only until the next call.
+ */
 export function contentOf(
   location: string | Buffer,
   path: string,
   stats: Stats,
   follow: boolean,
+  scratch: Uint8Array | undefined,
 ): Uint8Array | LazySource {
   const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
   // Should it have become a link or a FIFO meanwhile, it is neither followed nor waited for.
@@ -23,10 +32,10 @@ export function contentOf(
   if (stats.size <= SMALL) {
     const fd = fs.openSync(location, flags);
     try {
-      const buffer = Buffer.allocUnsafe(stats.size + 1);
+      const buffer = scratch ?? Buffer.allocUnsafe(stats.size + 1);
       let length = 0;
       for (let read = -1; read !== 0 && (read < 0 || length < stats.size); length += read) {
-        read = fs.readSync(fd, buffer, length, buffer.length - length, length);
+        read = fs.readSync(fd, buffer, length, stats.size + 1 - length, length);
       }
       if (length !== stats.size) throw changed(path);
       return buffer.subarray(0, length);

@@ -5,7 +5,7 @@ import { breathe, choiceSetting, typeOfUnixMode } from "@holdall/core/kit";
 import { pathOf } from "../file-source";
 import { fs, TEMPORARY_NAME } from "../file-system";
 import { matcherFor, type Patterns } from "../patterns";
-import { contentOf } from "./read-file";
+import { contentOf, createScratch } from "./read-file";
 import { type Found, type TreeRules, treeOf } from "./tree";
 
 export interface WalkOptions extends Pick<Options, "signal" | "onWarning"> {
@@ -38,6 +38,8 @@ export interface WalkTarget {
   readonly entryTypes: readonly EntryType[];
   /** The file that is written or replaced. */
   readonly own: Stats | undefined;
+  /** Each entry's data is copied before the next is asked for. */
+  readonly copies: boolean;
 }
 
 /** Linux's way of packing a device's numbers. */
@@ -46,7 +48,12 @@ function deviceOf({ rdev }: Stats): NewEntry["device"] {
   return { major: (rdev >>> 8) & 0xfff, minor: (rdev & 0xff) | ((rdev >>> 12) & 0xfff00) };
 }
 
-function describe({ location, path, stats }: Found, type: EntryType, options: WalkOptions): NewEntry {
+function describe(
+  { location, path, stats }: Found,
+  type: EntryType,
+  options: WalkOptions,
+  scratch?: Uint8Array,
+): NewEntry {
   const { reproducible, prefix } = options;
   const isExecutable = type === "directory" || stats.mode & 0o100;
   // Windows reports 0666 for everything.
@@ -62,7 +69,7 @@ function describe({ location, path, stats }: Found, type: EntryType, options: Wa
     gid: hasOwner ? stats.gid : undefined,
     linkTarget: type === "symlink" ? fs.readlinkSync(location).replaceAll(nodePath.sep, "/") : undefined,
     device: type.endsWith("device") ? deviceOf(stats) : undefined,
-    data: type === "file" ? contentOf(location, path, stats, options.followLinks ?? false) : undefined,
+    data: type === "file" ? contentOf(location, path, stats, options.followLinks ?? false, scratch) : undefined,
   };
 }
 
@@ -72,8 +79,9 @@ function identityOf({ location }: Found): string {
   return `${dev}:${ino}`;
 }
 
-export async function* walkFor(target: WalkTarget, paths: Patterns, options: WalkOptions): AsyncGenerator<NewEntry> {
-  const { filter, transform, signal } = options;
+/** It reads the disk by synchronous calls, so whoever takes the entries must let the event loop run. */
+export async function walkFor(target: WalkTarget, paths: Patterns, options: WalkOptions): Promise<Iterable<NewEntry>> {
+  const { filter, transform } = options;
   const { entryTypes, own } = target;
   const linksFiles =
     choiceSetting("hardLinks", options.hardLinks, ["link", "copy"]) === "link" && entryTypes.includes("hardlink");
@@ -96,40 +104,51 @@ export async function* walkFor(target: WalkTarget, paths: Patterns, options: Wal
     onLoop: (path) => leaveOut(path, "The link leads back to a directory above it"),
   };
 
-  const given = [paths].flat();
-  const seen = given.length > 1 ? new Set<string>() : undefined;
-  const firstNames = new Map<string, string>();
-  for (const one of given) {
-    for (const found of await treeOf(one, rules)) {
-      const pause = breathe();
-      if (pause) await pause;
-      signal?.throwIfAborted();
-      if (seen?.has(found.path)) continue;
-      seen?.add(found.path);
-      const type = typeOfUnixMode(found.stats.mode);
-      if (!type || !entryTypes.includes(type)) {
-        leaveOut(found.path, `A ${type ?? "socket"} cannot be stored here`);
-        continue;
-      }
-      let identity: string | undefined;
-      let entry: NewEntry;
-      try {
-        identity = linksFiles && type === "file" && found.stats.nlink > 1 ? identityOf(found) : undefined;
-        const linkTarget = identity && firstNames.get(identity);
-        entry = linkTarget ? { ...describe(found, "hardlink", options), linkTarget } : describe(found, type, options);
-      } catch (error) {
-        rules.onUnreadable(found.path, error);
-        continue;
-      }
-      if (transform) entry = transform(entry);
-      if (identity && entry.type === "file") firstNames.set(identity, entry.path);
-      yield entry;
-    }
+  const trees: Iterable<Found>[] = [];
+  for (const given of [paths].flat()) {
+    trees.push(await treeOf(given, rules));
+    await breathe();
   }
+  const seen = trees.length > 1 ? new Set<string>() : undefined;
+  const scratch = target.copies && !transform ? createScratch() : undefined;
+  const firstNames = new Map<string, string>();
+  return (function* () {
+    for (const tree of trees) {
+      for (const found of tree) {
+        if (seen?.has(found.path)) continue;
+        seen?.add(found.path);
+        const type = typeOfUnixMode(found.stats.mode);
+        if (!type || !entryTypes.includes(type)) {
+          leaveOut(found.path, `A ${type ?? "socket"} cannot be stored here`);
+          continue;
+        }
+        let identity: string | undefined;
+        let entry: NewEntry;
+        try {
+          identity = linksFiles && type === "file" && found.stats.nlink > 1 ? identityOf(found) : undefined;
+          const linkTarget = identity && firstNames.get(identity);
+          entry = linkTarget
+            ? { ...describe(found, "hardlink", options), linkTarget }
+            : describe(found, type, options, scratch);
+        } catch (error) {
+          rules.onUnreadable(found.path, error);
+          continue;
+        }
+        if (transform) entry = transform(entry);
+        if (identity && entry.type === "file") firstNames.set(identity, entry.path);
+        yield entry;
+      }
+    }
+  })();
 }
 
 /** Files, directories and symlinks on disk as entries for `pack` or a writer. Hard links are copies unless asked for. */
-export function walk(paths: Patterns, options: WalkOptions = {}): AsyncGenerator<NewEntry> {
+export async function* walk(paths: Patterns, options: WalkOptions = {}): AsyncGenerator<NewEntry> {
   const entryTypes: EntryType[] = ["file", "directory", "symlink", "hardlink"];
-  return walkFor({ entryTypes, own: undefined }, paths, { ...options, hardLinks: options.hardLinks ?? "copy" });
+  const settings = { ...options, hardLinks: options.hardLinks ?? "copy" };
+  for (const entry of await walkFor({ entryTypes, own: undefined, copies: false }, paths, settings)) {
+    await breathe();
+    options.signal?.throwIfAborted();
+    yield entry;
+  }
 }
