@@ -1,4 +1,4 @@
-import { allocate, concat, EMPTY, toFileTime } from "@holdall/core/kit";
+import { allocate, concat, EMPTY, toFileTime, viewOf } from "@holdall/core/kit";
 import { HAS_DESCRIPTOR, NTFS_EXTRA, PADDING_EXTRA, SATURATED, TIMESTAMP_EXTRA, WRAP, ZIP64_EXTRA } from "./fields";
 import {
   CENTRAL_HEADER,
@@ -81,32 +81,52 @@ export function withoutExtras(extra: Uint8Array, ids: readonly number[]): Uint8A
   return concat(kept);
 }
 
+/** What a local header says where a data descriptor follows. */
+const NO_SUMS = { crc: 0, compressedSize: 0, size: 0 };
+
+/** A central header if there is an `offset`, else a local one. `first` goes before the record's extra fields. */
+function entryHeader(record: EntryRecord, zip64: boolean, first: Uint8Array, offset: number | undefined): Uint8Array {
+  const central = offset !== undefined;
+  const { name, comment, flags } = record;
+  const extra = central ? record.centralExtra : record.localExtra;
+  const sums = central || !(flags & HAS_DESCRIPTOR) ? record : NO_SUMS;
+  const extraAt = (central ? 46 : 30) + name.length;
+  const end = extraAt + first.length + extra.length;
+  const bytes = allocate(central ? end + comment.length : end);
+  const view = viewOf(bytes);
+  const at = central ? 6 : 4;
+  view.setUint32(0, central ? CENTRAL_HEADER : LOCAL_HEADER, true);
+  view.setUint16(at, Math.max(record.versionNeeded, zip64 ? ZIP64_VERSION : 0), true);
+  view.setUint16(at + 2, flags, true);
+  view.setUint16(at + 4, record.method, true);
+  view.setUint32(at + 6, record.dosTime, true);
+  view.setUint32(at + 10, sums.crc, true);
+  view.setUint32(at + 14, zip64 ? SATURATED : sums.compressedSize, true);
+  view.setUint32(at + 18, zip64 ? SATURATED : sums.size, true);
+  view.setUint16(at + 22, name.length, true);
+  view.setUint16(at + 24, end - extraAt, true);
+  bytes.set(name, extraAt - name.length);
+  if (first.length) bytes.set(first, extraAt);
+  bytes.set(extra, end - extra.length);
+  if (central) {
+    view.setUint16(4, record.versionMadeBy, true);
+    view.setUint16(32, comment.length, true);
+    view.setUint16(36, record.internalAttributes, true);
+    view.setUint32(38, record.externalAttributes, true);
+    view.setUint32(42, zip64 ? SATURATED : offset, true);
+    if (comment.length) bytes.set(comment, end);
+  }
+  return bytes;
+}
+
 /** With `reserve`, padding holds the place of a Zip64 field, so that the header keeps its length if it needs one. */
 export function localHeader(record: EntryRecord, reserve = false): Uint8Array {
-  const { zip64, name, localExtra } = record;
-  const [crc, compressedSize, size] =
-    record.flags & HAS_DESCRIPTOR ? [0, 0, 0] : [record.crc, record.compressedSize, record.size];
+  const { zip64 } = record;
+  const { compressedSize, size } = record.flags & HAS_DESCRIPTOR ? NO_SUMS : record;
   let first: Uint8Array = EMPTY;
   if (zip64) first = struct("2288", [ZIP64_EXTRA, 16, size, compressedSize]);
   else if (reserve) first = struct("222248", [PADDING_EXTRA, 16, 0xa028, 12, 0, 0]);
-  return struct(
-    "4222444422",
-    [
-      LOCAL_HEADER,
-      Math.max(record.versionNeeded, zip64 ? ZIP64_VERSION : 0),
-      record.flags,
-      record.method,
-      record.dosTime,
-      crc,
-      zip64 ? SATURATED : compressedSize,
-      zip64 ? SATURATED : size,
-      name.length,
-      first.length + localExtra.length,
-    ],
-    name,
-    first,
-    localExtra,
-  );
+  return entryHeader(record, zip64, first, undefined);
 }
 
 /** Sizes that outgrew a header without Zip64 are wide all the same, as Java writes and expects them. */
@@ -120,35 +140,10 @@ export function needsZip64({ size, compressedSize }: EntryRecord): boolean {
 }
 
 export function centralHeader(record: EntryRecord, offset: number): Uint8Array {
-  const { name, centralExtra, comment } = record;
   // Some readers expect the sizes in every Zip64 field, so an offset never comes without them.
   const zip64 = record.zip64 || needsZip64(record) || offset >= SATURATED;
   const first = zip64 ? struct("22888", [ZIP64_EXTRA, 24, record.size, record.compressedSize, offset]) : EMPTY;
-  return struct(
-    "4222244442222244",
-    [
-      CENTRAL_HEADER,
-      record.versionMadeBy,
-      Math.max(record.versionNeeded, zip64 ? ZIP64_VERSION : 0),
-      record.flags,
-      record.method,
-      record.dosTime,
-      record.crc,
-      zip64 ? SATURATED : record.compressedSize,
-      zip64 ? SATURATED : record.size,
-      name.length,
-      first.length + centralExtra.length,
-      comment.length,
-      0,
-      record.internalAttributes,
-      record.externalAttributes,
-      zip64 ? SATURATED : offset,
-    ],
-    name,
-    first,
-    centralExtra,
-    comment,
-  );
+  return entryHeader(record, zip64, first, offset);
 }
 
 export function endRecords(count: number, start: number, end: number, comment: Uint8Array, force: boolean): Uint8Array {

@@ -80,11 +80,12 @@ async function dispatch(encode: Encoder, concurrency: number): Promise<void> {
   queued = [];
   queuedBytes = 0;
   const outputs = helper ? await send(tasks, helper) : [];
-  for (const [at, { block, resolve, reject }] of tasks.entries()) {
+  if (outputs.length) return tasks.forEach((task, at) => void task.resolve(outputs[at]));
+  for (const { block, resolve, reject } of tasks) {
     // Asked again after each pause, as the other batches that waited for it may have used up the turn.
-    if (!outputs[at]) for (let pause = breathe(); pause; pause = breathe()) await pause;
+    for (let pause = breathe(); pause; pause = breathe()) await pause;
     try {
-      resolve(outputs[at] ?? encode(block).slice());
+      resolve(encode(block).slice());
     } catch (error) {
       reject(error);
     }
