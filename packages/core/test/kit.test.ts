@@ -24,7 +24,7 @@ it.each([1, 2, 3, 4])("ByteReader keeps its place through any calls (seed %i)", 
 });
 
 it("computes CRC-32 as gzip does, natively and by table", () => {
-  for (const length of [0, 1, 7, 8, 9, 5000]) {
+  for (const length of [0, 1, 7, 8, 9, 5000, 32_770, 32_771, 37_571, 37_587, 70_353, 300_000]) {
     const bytes = noise(length);
     const expected = gzipSync(bytes).subarray(-8).readUInt32LE();
     for (const sum of [crc32, tableCrc32]) expect(sum(bytes.subarray(3), sum(bytes.subarray(0, 3)))).toBe(expected);

@@ -9,7 +9,7 @@ import { inflateIfShort, inflateOptions, inflateWhole, plain } from "./node/whol
 
 const KIB = 1024;
 /** Below this, handing work to the thread pool costs more than doing it. */
-const MIN_FOR_POOL = 48 * KIB;
+const MIN_FOR_POOL = 256 * KIB;
 /** A stream is first tried in one synchronous call, on so much input. */
 const QUICK_INPUT = 64 * KIB;
 

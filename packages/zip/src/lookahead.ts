@@ -5,7 +5,7 @@ const STREAK = 2;
 const MAX_DISTANCE = 256;
 const MIB = 1024 * 1024;
 /** A smaller entry is not worth a thread, and a larger one is streamed in its turn. */
-const [MIN_SIZE, MAX_SIZE] = [48 * 1024, 12 * MIB];
+const [MIN_SIZE, MAX_SIZE] = [256 * 1024, 12 * MIB];
 /** For all archives together, so that memory does not grow with their number. */
 const BUDGET = 20 * MIB;
 

@@ -7,6 +7,13 @@ import { plain } from "./whole";
 const READ_AHEAD = 3;
 /** With a second chunk in line, zlib goes on to it without waiting for this thread. */
 const INPUT_AHEAD = 2;
+/**
+ * Each step is a round trip between threads, which on a busy machine takes as long as the step. So a long stream takes
+ * steps of this many buffers, unless others do already, which keeps memory from growing with their number.
+ */
+const [LONG_INPUT_STEP, LONG_OUTPUT_STEP, MAX_LONG_STREAMS] = [4, 8, 2];
+
+let longStreams = 0;
 
 export function explain(error: unknown): unknown {
   const { code, message } = error as NodeJS.ErrnoException;
@@ -16,7 +23,9 @@ export function explain(error: unknown): unknown {
 
 /** Inflates on the thread pool, a few chunks ahead of the consumer, and hands back the input beyond the end. */
 export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
-  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * 2);
+  const inputStep = bufferSize * LONG_INPUT_STEP;
+  const isLong = longStreams < MAX_LONG_STREAMS && (input.remaining ?? 0) > 4 * inputStep;
+  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * (isLong ? LONG_OUTPUT_STEP : 2));
   const stream = zlib.createInflateRaw({ dictionary, chunkSize });
   const ready: Uint8Array[] = [];
   /** Input that zlib has not finished with. */
@@ -56,7 +65,9 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
       stream.write(chunk, onWritten);
       feedAhead();
     };
-    reading = input.read().then(onChunk, (error) => {
+    // Many short members may make up a long input, so it is gathered only once this one has proved long too.
+    const read = isLong && finished > inputStep ? input.peek(inputStep).then(() => input.read()) : input.read();
+    reading = read.then(onChunk, (error) => {
       failure ??= { error };
       stop();
     });
@@ -73,6 +84,7 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
   stream.on("error", (error) => stop(explain(error)));
   stream.on("end", () => stream.writableEnded && stop());
 
+  if (isLong) longStreams++;
   try {
     for (;;) {
       const chunk = ready.shift();
@@ -90,6 +102,7 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
       }
     }
   } finally {
+    if (isLong) longStreams--;
     over = true;
     stream.destroy();
     await reading;
