@@ -1,7 +1,8 @@
 import { codecChecks } from "@holdall/conformance";
-import { compress, createRegistry, decompress } from "@holdall/core";
+import { compress, createRegistry, decompress, defineCodec } from "@holdall/core";
 import { createContext } from "@holdall/core/kit";
 import { lzip } from "@holdall/lzip";
+import { lzma } from "@holdall/lzma";
 import { describe, expect, it } from "vitest";
 import {
   expectDecodes,
@@ -55,6 +56,39 @@ describe("reading", () => {
 
   it("does not take text for lzip", () => {
     expect(lzip.detect(Buffer.from("LZIP is a format"), {})).toBe(0);
+  });
+});
+
+describe("members side by side", () => {
+  const MEMBER = 1024 * 1024;
+  const plain = Buffer.alloc(3 * MEMBER + 5000, sample(3001));
+  const packing = write(plain, { blockSize: MEMBER }, { level: 0 });
+
+  it("overlaps them, with any tail", async () => {
+    let [running, most] = [0, 0];
+    const counting = defineCodec({
+      ...lzma,
+      async *decode(input, context) {
+        most = Math.max(most, ++running);
+        yield* lzma.decode(input, context);
+        running--;
+      },
+    });
+    const threaded = createContext({ registry: registry.with(counting), concurrency: 2 });
+    for (const tail of ["", "LZ is not a header"]) await expectDecodes(lzip, await packing, plain, threaded, tail);
+    expect(most).toBe(2);
+  });
+
+  it("meets damage just as one thread does", async () => {
+    const packed = await packing;
+    const second = Buffer.from(packed).indexOf("LZIP", 1);
+    const changed = [-20, -16, -14, -8, 1, 4, 5, 50].map((at) => packed.with(second + at, packed[second + at] ^ 1));
+    for (const bytes of [...changed, packed.subarray(0, second + 2), packed.subarray(0, second * 2.5)]) {
+      const [serial, threaded] = await Promise.all(
+        [1, 2].map((concurrency) => outcomeOf(lzip, bytes, createContext({ registry, concurrency }))),
+      );
+      expect(typeof serial === "string" ? threaded === serial : same(threaded, serial)).toBe(true);
+    }
   });
 });
 

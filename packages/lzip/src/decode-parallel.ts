@@ -1,0 +1,91 @@
+// A member states its size only at its end, so where it ends is a guess until it has been decoded. Whatever does not
+// turn out well is put back, for plain decoding to deal with.
+import type { ByteInput, Codec, DecodeContext } from "@holdall/core";
+import { ByteReader, breathe, mapInOrder } from "@holdall/core/kit";
+import { decodeMember } from "./decode-member";
+import { MAGIC } from "./manifest";
+import { HEADER_SIZE, parseTrailer, startsMember, TRAILER_SIZE } from "./member";
+
+const MIB = 1024 * 1024;
+/** A member with less content is not worth a worker. */
+export const SHORT_MEMBER: number = MIB;
+/** For the output that waits for its turn. */
+const MEMORY_BUDGET = 96 * MIB;
+/** How far the end of a member is looked for. */
+const MAX_PACKED = 16 * MIB;
+
+interface Member {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+}
+
+/** The next member, if a trailer that gives its length is followed by a header or the end of the input. */
+async function peekMember(input: ByteInput): Promise<Member | undefined> {
+  let from = HEADER_SIZE + TRAILER_SIZE;
+  for (let length = MIB / 4; length <= MAX_PACKED; length *= 4) {
+    const bytes = await input.peek(length);
+    const endingAt = (end: number) => {
+      const { memberSize, dataSize } = parseTrailer(bytes.subarray(end - TRAILER_SIZE, end));
+      return memberSize === end ? { bytes: bytes.subarray(0, end), size: dataSize } : undefined;
+    };
+    const first = MAGIC.charCodeAt(0);
+    for (let at = bytes.indexOf(first, from); at >= 0; at = bytes.indexOf(first, at + 1)) {
+      const member = bytes[at - 1] === 0 && startsMember(bytes.subarray(at, at + 4)) && endingAt(at);
+      if (member) return member;
+    }
+    if (bytes.length < length) return bytes.length < from ? undefined : endingAt(bytes.length);
+    from = length;
+    await breathe();
+  }
+  return undefined;
+}
+
+/** Decodes the members ahead for as long as they suit threads, which may be not at all. Gives how many that was. */
+export async function* decodeInParallel(
+  input: ByteInput,
+  lzma: Codec,
+  context: DecodeContext,
+): AsyncGenerator<Uint8Array, number> {
+  // Looking ahead on a pipe would hold back output.
+  const first = context.concurrency > 1 && input.remaining ? await peekMember(input) : undefined;
+  if (!first || first.size < SHORT_MEMBER || first.bytes.length === input.remaining) return 0;
+  const width = Math.min(context.concurrency, Math.floor(MEMORY_BUDGET / first.size));
+  if (width < 2) return 0;
+
+  const taken: Uint8Array[] = [];
+  async function* members(): AsyncGenerator<Member> {
+    for (let next = first; next && next.size <= MEMORY_BUDGET / width; next = await peekMember(input)) {
+      if (next.size < SHORT_MEMBER || !startsMember(next.bytes)) return;
+      taken.push(await input.readExactly(next.bytes.length));
+      yield next;
+    }
+  }
+  const decode = async ({ bytes, size }: Member, isStopped: () => boolean) => {
+    const output: Uint8Array[] = [];
+    const reader = new ByteReader(bytes);
+    let length = 0;
+    try {
+      for await (const chunk of decodeMember(reader, lzma, context)) {
+        length += chunk.length;
+        if (length > size || isStopped()) return undefined;
+        output.push(chunk);
+      }
+    } catch {
+      return undefined;
+    }
+    return reader.remaining ? undefined : output;
+  };
+
+  let count = 0;
+  try {
+    for await (const output of mapInOrder(members(), width, decode)) {
+      if (!output) break;
+      taken.shift();
+      count++;
+      for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
+    }
+  } finally {
+    for (const bytes of taken.reverse()) input.unread(bytes);
+  }
+  return count;
+}
