@@ -13,9 +13,9 @@ const READING = "createRegistry, openReader";
 /** The ceilings sit just above today's sizes, so that growth is a decision. ZIP's may not pass 45,000 with Vite. */
 const BUNDLES = [
   { format: "zip", core: EVERYDAY, brings: ["crypto", "deflate"], most: { vite: 45_000, esbuild: 46_080 } },
-  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { vite: 41_400, esbuild: 42_500 } },
-  { format: "tar", core: EVERYDAY, brings: [], most: { vite: 22_500, esbuild: 23_200 } },
-  { format: "tar", core: READING, brings: [], most: { vite: 18_400, esbuild: 19_000 } },
+  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { vite: 41_000, esbuild: 42_000 } },
+  { format: "tar", core: EVERYDAY, brings: [], most: { vite: 22_200, esbuild: 23_000 } },
+  { format: "tar", core: READING, brings: [], most: { vite: 17_700, esbuild: 18_300 } },
 ];
 
 /** esbuild keeps constants such as `4 * MIB`, but any provider is larger. */

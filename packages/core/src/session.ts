@@ -13,7 +13,7 @@ function onAbort(signal: AbortSignal, handler: () => void): () => void {
   const handlers = abortHandlers.get(signal) ?? new Set();
   if (!handlers.size) {
     abortHandlers.set(signal, handlers);
-    signal.addEventListener("abort", callHandlers);
+    signal.addEventListener("abort", callHandlers, { once: true });
   }
   handlers.add(handler);
   return () => {

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { nameDecoder, passwordBytes } from "../src/text/names";
+import { nameDecoder } from "../src/text/names";
+import { passwordBytes } from "../src/text/password-bytes";
 
 const hex = (text) => Buffer.from(text, "hex");
 
@@ -36,4 +37,9 @@ it("offers a password in the code pages that it fits", () => {
   expect(forms("a")).toEqual(["61"]);
   expect(forms("é")).toEqual(["c3a9", "82", "e9"]);
   expect(forms("中", "gbk")).toEqual(["e4b8ad", "d6d0"]);
+});
+
+it("agrees with the runtime on the upper half of cp866", () => {
+  const bytes = Uint8Array.from({ length: 128 }, (_, at) => 128 + at);
+  expect(nameDecoder("cp866")(bytes)).toBe(new TextDecoder("ibm866").decode(bytes));
 });

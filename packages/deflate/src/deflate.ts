@@ -6,17 +6,15 @@ import {
   type EncodeContext,
   type MaybePromise,
 } from "@holdall/core";
-import { asChunks, blocksOf, collect, EMPTY, integerSetting, invalidUse, mapInOrder } from "@holdall/core/kit";
-import { BLOCK_SIZE, WINDOW_SIZE } from "./block";
-import { deflateBlock, inflate, inflateBuffer } from "./engine";
+import { asChunks, blocksOf, collect, EMPTY, integerSetting, invalidUse } from "@holdall/core/kit";
+import { BLOCK_SIZE, type Block, WINDOW_SIZE } from "./block";
+import { deflateBlock, deflateBlocks, inflate, inflateBuffer } from "./engine";
 import { deflateManifest } from "./manifest";
 
 export type DeflateOptions = {
   /** Bytes that the stream may refer to as if they came before it. */
   readonly dictionary?: Uint8Array;
 };
-
-const BLOCKS_PER_THREAD = 4;
 
 export function dictionaryOf({ codecOptions: { dictionary } }: Context): Uint8Array | undefined {
   if (dictionary === undefined) return undefined;
@@ -31,22 +29,20 @@ export function levelOf({ level }: EncodeContext): number {
 }
 
 /** Blocks of full size, and then always a shorter one, which may be empty. */
-async function* withShortEnd(input: Chunks): Chunks {
-  let last: Uint8Array | undefined;
-  for await (last of blocksOf(input, BLOCK_SIZE)) yield last;
-  if (!last || last.length === BLOCK_SIZE) yield EMPTY;
+async function* blocksFor(chunks: Chunks, context: EncodeContext): AsyncGenerator<Block> {
+  const level = levelOf(context);
+  let window = dictionaryOf(context)?.subarray(-WINDOW_SIZE);
+  let isLast = false;
+  for await (const input of blocksOf(chunks, BLOCK_SIZE)) {
+    isLast = input.length < BLOCK_SIZE;
+    yield { input, window, level, isLast };
+    window = input.subarray(-WINDOW_SIZE);
+  }
+  if (!isLast) yield { input: EMPTY, window, level, isLast: true };
 }
 
-async function* encode(input: Chunks, context: EncodeContext): Chunks {
-  const level = levelOf(context);
-  const { concurrency } = context;
-  let before = dictionaryOf(context);
-  const compress = async (block: Uint8Array) => {
-    const window = before?.subarray(-WINDOW_SIZE);
-    before = block;
-    return deflateBlock({ input: block, window, level, isLast: block.length < BLOCK_SIZE }, concurrency);
-  };
-  yield* mapInOrder(withShortEnd(input), concurrency > 1 ? concurrency * BLOCKS_PER_THREAD : 1, compress);
+function encode(input: Chunks, context: EncodeContext): Chunks {
+  return deflateBlocks(blocksFor(input, context), context.concurrency);
 }
 
 function encodeBuffer(input: Uint8Array, context: EncodeContext): MaybePromise<Uint8Array> {

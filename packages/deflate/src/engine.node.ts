@@ -1,6 +1,6 @@
 import * as zlib from "node:zlib";
 import type { ByteInput, Chunks, MaybePromise } from "@holdall/core";
-import { corrupt, truncated } from "@holdall/core/kit";
+import { corrupt, mapInOrder, truncated } from "@holdall/core/kit";
 import type { Block } from "./block";
 import { deflateInBatch } from "./node/batch";
 import { createEncoder, type Encoder } from "./node/encoder";
@@ -12,6 +12,7 @@ const KIB = 1024;
 const MIN_FOR_POOL = 256 * KIB;
 /** A stream is first tried in one synchronous call, on so much input. */
 const QUICK_INPUT = 64 * KIB;
+const BLOCKS_PER_THREAD = 4;
 
 export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
   const first = await input.read(QUICK_INPUT);
@@ -63,6 +64,11 @@ export function deflateBlock(block: Block, concurrency: number): MaybePromise<Ui
   return concurrency === 1 || input.length < MIN_FOR_POOL
     ? plain(zlib.deflateRawSync(input, options))
     : onPool(zlib.deflateRaw, input, options);
+}
+
+export function deflateBlocks(blocks: AsyncIterable<Block>, concurrency: number): Chunks {
+  const width = concurrency > 1 ? concurrency * BLOCKS_PER_THREAD : 1;
+  return mapInOrder(blocks, width, async (block) => deflateBlock(block, concurrency));
 }
 
 function onPool(run: typeof zlib.deflateRaw, input: Uint8Array, options: zlib.ZlibOptions): Promise<Uint8Array> {

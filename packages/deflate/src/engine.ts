@@ -93,3 +93,7 @@ export function deflateBlock({ input, window, level, isLast }: Block, _concurren
   const output = parts.length === 1 ? parts[0] : concat(parts);
   return breathe()?.then(() => output) ?? output;
 }
+
+export async function* deflateBlocks(blocks: AsyncIterable<Block>, concurrency: number): Chunks {
+  for await (const block of blocks) yield deflateBlock(block, concurrency);
+}

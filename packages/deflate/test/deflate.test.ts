@@ -73,10 +73,10 @@ it("verifies Adler-32, and names a dictionary that is missing", async () => {
 it("decodes a whole buffer no further than its stated size", async () => {
   const context = createContext({ registry });
   const packed = native.deflateRawSync(Buffer.alloc(5_000_000));
-  await expect(deflate.decodeBuffer(packed, { ...context, size: 100 })).rejects.toThrow(/longer/);
-  await expect(deflate.decodeBuffer(packed.subarray(0, 9), { ...context, size: 5_000_000 })).rejects.toThrow(
-    /ends inside/,
-  );
+  await expect(async () => deflate.decodeBuffer(packed, { ...context, size: 100 })).rejects.toThrow(/longer/);
+  await expect(async () =>
+    deflate.decodeBuffer(packed.subarray(0, 9), { ...context, size: 5_000_000 }),
+  ).rejects.toThrow(/ends inside/);
 });
 
 it("gives each of many overlapping small calls its own result, on any thread", async () => {
@@ -89,7 +89,7 @@ it("gives each of many overlapping small calls its own result, on any thread", a
     expect(packed.every((bytes, at) => same(bytes, expected[at]))).toBe(true);
     packed[100] = packed[100].subarray(0, 5);
     const results = await Promise.allSettled(
-      packed.map((bytes, at) => deflate.decodeBuffer(bytes, { ...threaded, size: at * 3 })),
+      packed.map(async (bytes, at) => deflate.decodeBuffer(bytes, { ...threaded, size: at * 3 })),
     );
     expect(
       results.flatMap(({ value, reason }, at) => (value && same(value, inputs[at]) ? [] : [at, reason.code])),

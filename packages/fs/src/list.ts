@@ -1,5 +1,6 @@
 import { type EntryInfo, openReader, type ReadOptions } from "@holdall/core";
 import { type SourceOrPath, toSource } from "./locations";
+import { revised } from "./revised";
 
 /** What an archive holds, in stored order. */
 export async function list(source: SourceOrPath, options: ReadOptions): Promise<EntryInfo[]> {
@@ -8,12 +9,9 @@ export async function list(source: SourceOrPath, options: ReadOptions): Promise<
   // The reader closes itself at the end and on an error.
   for (let entry = await reader.next(); entry; entry = await reader.next()) entries.push(entry);
   const deleted = new Set<EntryInfo>();
-  for (const { index, deleted: isDeleted, ...changes } of reader.revisions) {
-    if (isDeleted) deleted.add(entries[index]);
-    Object.assign(
-      entries[index],
-      Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)),
-    );
+  for (const revision of reader.revisions) {
+    const entry = revised(entries[revision.index], revision);
+    if (revision.deleted) deleted.add(entry);
   }
   return deleted.size ? entries.filter((entry) => !deleted.has(entry)) : entries;
 }

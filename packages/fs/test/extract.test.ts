@@ -50,6 +50,13 @@ describe.each([
       expect(fs.lstatSync(`${out}/${path}`).mtime).toEqual(mtime);
   });
 
+  it("lets a filter keep links out", async () => {
+    const out = scratch();
+    const { links, skipped } = await extract(build(ENTRIES), out, { filter: ({ type }) => type !== "symlink" });
+    expect([links, skipped]).toEqual([0, [{ path: "top/docs/link", reason: "excluded" }]]);
+    expect(filesIn(out)).not.toContain("top/docs/link");
+  });
+
   it.each([
     [{ include: "top/docs", exclude: "link" }, ["top/docs/[id].log", "top/docs/a.md"]],
     [{ include: ["*.md", "top/docs/[id].log"] }, ["top/docs/[id].log", "top/docs/a.md"]],
@@ -187,6 +194,26 @@ it.skipIf(process.getuid?.() !== 0)("sets owners only when asked", async () => {
     await extract(bytes, out, { preserveOwner });
     expect(fs.statSync(`${out}/a`).uid).toBe(uid);
   }
+});
+
+describe.each([
+  ["whole", (bytes) => bytes],
+  ["piped", piped],
+])("a ZIP, %s", (_, asSource) => {
+  it("has its link targets read in the given encoding", async () => {
+    const out = scratch();
+    const bytes = rawZip([{ path: "link", type: "symlink", target: Uint8Array.of(0xa4, 0xa0) }]);
+    await extract(asSource(bytes), out, { encoding: "cp866" });
+    expect(treeOf(out)).toEqual({ link: "-> да" });
+  });
+
+  it("is excluded by the name in its directory", async () => {
+    const out = scratch();
+    const bytes = rawZip([{ path: "a.txt" }, { path: "b.txt" }]);
+    bytes.write("a.exe", bytes.lastIndexOf("a.txt"));
+    const { skipped } = await extract(asSource(bytes), out, { exclude: "*.exe" });
+    expect([filesIn(out), skipped]).toEqual([["b.txt"], [{ path: "a.exe", reason: "excluded" }]]);
+  });
 });
 
 it("spools a 7z that comes from a pipe", async () => {

@@ -15,7 +15,7 @@ import { checkCount, type EndRecord, parseEndRecord } from "./end-record";
 import { WRAP } from "./fields";
 import { centralLength } from "./header";
 import { IndexedEntry } from "./indexed-entry";
-import { Lookahead } from "./lookahead";
+import { createLookahead } from "./lookahead";
 import { encryptedDirectory, overlap, ZipReader } from "./reader";
 import {
   CENTRAL_HEADER,
@@ -106,7 +106,7 @@ async function readDirectory(
   if (shift > MARKER_LENGTH && startsWithEntry(await readFully(source, 0, 8))) return undefined;
 
   const entries: IndexedEntry[] = [];
-  const lookahead = context.concurrency > 1 && !source.remote ? new Lookahead(entries) : undefined;
+  const lookahead = context.concurrency > 1 && !source.remote ? createLookahead(entries) : undefined;
   const holder = { bytes: records, context, source, lookahead };
   let at = 0;
   while (u32(records, at) === CENTRAL_HEADER) {

@@ -18,6 +18,7 @@ import {
   EMPTY,
   hasCode,
   isDamage,
+  passwordBytes,
   unsupported,
 } from "@holdall/core/kit";
 import { cipherHeaderLength, type Decryptor, openDecryptor } from "./ciphers";
@@ -203,7 +204,7 @@ async function* decrypt(
     let suspect: Decryptor | undefined;
     const decryptor = await context
       .unlock(header.path, async (password) => {
-        for (const bytes of context.passwordBytes(password)) {
+        for (const bytes of passwordBytes(password, context.encoding)) {
           const candidate = await openDecryptor(encryption, bytes, start, check);
           if (!candidate) continue;
           key = bytes.join();

@@ -1,9 +1,8 @@
 import type { Chunks, FormatEntry, MaybePromise, RandomAccessSource } from "@holdall/core";
 import { andThen, asChunks, corrupt, isPromise, readFully, readRange, sliceSource } from "@holdall/core/kit";
 import { contentOf, decodeWhole, knownCodec, type Stored } from "./content";
-import { DEFLATED, SMALL, STORED } from "./fields";
+import { SMALL, STORED } from "./fields";
 import { type HeaderBytes, localLength, ZipHeader } from "./header";
-import type { Lookahead } from "./lookahead";
 import { LOCAL_HEADER, u32 } from "./signatures";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
@@ -13,6 +12,13 @@ interface Located {
   /** The local header, and what was read after it. */
   readonly bytes: Uint8Array;
   readonly dataStart: number;
+}
+
+/** Decodes entries before they are asked for, so that their codec can work on other threads meanwhile. */
+export interface Lookahead {
+  /** The entry's content, if it was started. It is `undefined` after a failure, which a plain read then reports. */
+  take(entry: IndexedEntry): Promise<Uint8Array | undefined> | undefined;
+  clear(): void;
 }
 
 interface Directory extends HeaderBytes {
@@ -50,7 +56,8 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return readRange(this.holder.source, start + skip, start + this.compressedSize, this.context.bufferSize);
   }
 
-  #load(maxWhole = SMALL): MaybePromise<Stored> {
+  /** The stored bytes, in one piece if there are at most `maxWhole`. */
+  load(maxWhole: number = SMALL): MaybePromise<Stored> {
     const length = this.compressedSize;
     return andThen(this.#locate(length > maxWhole ? 0 : length), ({ bytes, dataStart }) => {
       const at = dataStart - this.offset;
@@ -69,22 +76,11 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
 
-  /** Starts on the whole content now, if the entry is plainly deflated. */
-  decodeEarly(): Promise<Uint8Array | undefined> | undefined {
-    return this.method === DEFLATED && !this.encrypted ? this.#decodeWhole().catch(() => undefined) : undefined;
-  }
-
-  async #decodeWhole(): Promise<Uint8Array | undefined> {
-    const codec = await this.context.codecFor("zip", DEFLATED);
-    const stored = codec?.decodeBuffer && (await this.#load(Infinity));
-    return ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this, Infinity) : undefined;
-  }
-
   #content(stored?: MaybePromise<Stored>): Chunks {
     return contentOf(
       this,
       this,
-      () => stored ?? this.#load(),
+      () => stored ?? this.load(),
       (skip) => this.#reread(skip),
     );
   }
@@ -102,7 +98,7 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     const codec = knownCodec(this.context, method);
     if (this.encrypted || !this.compressedSize || (method !== STORED && !codec)) return this.#content();
     // Most small entries are in memory already, and are done without waiting once.
-    const stored = this.#load();
+    const stored = this.load();
     const bytes = ArrayBuffer.isView(stored) ? decodeWhole(this, codec, stored, this) : undefined;
     if (!bytes) return this.#content(stored);
     return isPromise(bytes) ? this.#whenDecoded(bytes) : bytes;
@@ -110,7 +106,7 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
 
   async *rawBody(): Chunks {
     if (!this.compressedSize) return;
-    const stored = await this.#load();
+    const stored = await this.load();
     yield* asChunks(stored);
   }
 

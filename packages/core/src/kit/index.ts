@@ -11,6 +11,8 @@ export {
   withPath,
 } from "../errors";
 export { plainPath } from "../paths";
+export { nameDecoder } from "../text/names";
+export { passwordBytes } from "../text/password-bytes";
 export { andThen, isPromise } from "./and-then";
 export { breathe } from "./breathe";
 export { ByteReader } from "./byte-reader";

@@ -8,6 +8,7 @@ import type { ReadOptions } from "../types/options";
 import type { Keyring } from "./keyring";
 import { noteTotals, type Opening, openFormatArchive, opening } from "./opening";
 import { rescanned } from "./rescan";
+import { SolidScheduler } from "./solid";
 
 /** All entries at once. Any number can be read at the same time, and each any number of times. */
 export interface Archive extends Closable {
@@ -42,6 +43,7 @@ async function chooseArchive(open: Opening): Promise<FormatArchive> {
 async function createArchive(open: Opening): Promise<Archive> {
   const { session, keyring } = open;
   const source = await chooseArchive(open);
+  open.entries.blocks = new SolidScheduler(session);
   noteTotals(source, session);
   const entries: Entry[] = [];
   for (const stored of source.entries) {

@@ -4,9 +4,9 @@ import type { Session } from "../session";
 import type { Chunks } from "../types/bytes";
 import type { FormatEntry, ReadContext, SolidBlock } from "../types/format";
 import type { Limits, ReadOptions } from "../types/options";
+import type { BlockReader } from "./block-walker";
 import { Body } from "./body";
 import { ArchiveEntry, type EntryHost } from "./entry";
-import { SolidScheduler } from "./solid";
 
 /** How much of a solid block is decoded, unasked, for the sake of a link's target. */
 const CHEAP_SOLID_BYTES = 32 * 1024 * 1024;
@@ -17,9 +17,10 @@ export class Entries implements EntryHost {
   readonly decodeName: (bytes: Uint8Array) => string;
   /** A reader's say on each body before it opens. */
   onBody: ((entry: ArchiveEntry, body: Body) => void) | undefined;
+  /** Set by the reader or archive, before any body is read. */
+  blocks: BlockReader | undefined;
   #session: Session;
   #remote: boolean;
-  #scheduler: SolidScheduler | undefined;
   /** How much of each entry counts towards the total already, so that reading one again costs nothing. */
   #counted = new WeakMap<ArchiveEntry, number>();
   #linkErrors = new WeakMap<ArchiveEntry, unknown>();
@@ -81,9 +82,7 @@ export class Entries implements EntryHost {
     if (entry.type === "symlink" && entry.linkTarget !== undefined) return utf8(entry.linkTarget);
     if (entry.type !== "file" && entry.type !== "symlink") return undefined;
     this.#session.checkTotal(this.#session.progress.bytes - (this.#counted.get(entry) ?? 0) + (entry.size ?? 0));
-    if (!stored.block) return stored.body?.();
-    this.#scheduler ??= new SolidScheduler(this.#session);
-    return this.#scheduler.read(stored.block, index);
+    return stored.block ? this.blocks?.read(stored.block, index) : stored.body?.();
   }
 
   bodyOf(entry: ArchiveEntry, index: number, raw: boolean): Body {

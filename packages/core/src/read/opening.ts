@@ -6,7 +6,7 @@ import { Session } from "../session";
 import { baseName } from "../source/open";
 import { type Input, openInput } from "../source/volumes";
 import { createSpool } from "../spool";
-import { nameDecoder, passwordBytes } from "../text/names";
+import { nameDecoder } from "../text/names";
 import type { Chunks, RandomAccessSource } from "../types/bytes";
 import type { Format, FormatArchive, FormatReader, ReadContext } from "../types/format";
 import type { Source } from "../types/io";
@@ -108,7 +108,7 @@ async function prepare(source: Source, session: Session): Promise<Opening> {
     createSpool: () => createSpool(session),
     decodeName:
       typeof options.encoding === "function" ? (...name) => session.callOut(() => decodeName(...name)) : decodeName,
-    passwordBytes: (password) => passwordBytes(password, options.encoding),
+    encoding: options.encoding,
     unlock: (path, attempt) => keyring.unlock(path, attempt),
   };
   const seekable = async () => {

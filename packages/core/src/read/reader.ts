@@ -5,6 +5,7 @@ import type { Entry, EntryRevision } from "../types/entry";
 import type { FormatReader } from "../types/format";
 import type { Source } from "../types/io";
 import type { ReadOptions } from "../types/options";
+import { walkBlocks } from "./block-walker";
 import type { Body } from "./body";
 import type { ArchiveEntry } from "./entry";
 import { noteTotals, type Opening, openFormatArchive, openFormatReader, opening } from "./opening";
@@ -56,6 +57,7 @@ async function createReader(open: Opening): Promise<Reader> {
   const { session, entries, layers } = open;
   const { progress } = session;
   const source = await chooseReader(open);
+  entries.blocks = walkBlocks(session);
   let current: ArchiveEntry | undefined;
   let body: Body | undefined;
   let finished = false;

@@ -1,9 +1,9 @@
 import { invalidUse } from "../errors";
 import { utf8 } from "../kit/bytes";
-import type { Options, Password } from "../types/options";
+import type { Options } from "../types/options";
 import { UPPER_HALVES } from "./code-pages";
 
-type Decoder = (bytes: Uint8Array) => string;
+export type Decoder = (bytes: Uint8Array) => string;
 
 /** Windows code page numbers that `TextDecoder` knows by another name. Node's gbk is incomplete; gb18030 is not. */
 const LABELS: Readonly<Record<string, string>> = {
@@ -50,6 +50,7 @@ function decodeUtf8(bytes: Uint8Array): string {
 const RARE_TWO_BYTE = /[\x80-\x9f\u0180-\u019f\u01b1-\u0217\u021c-\u02ff\u0460-\u048f\u0500-\u052f\u0700-\u07ff]/;
 const LONGER_SEQUENCE = /[\u0800-\uffff]/;
 
+/** What a reading context has as `decodeName`. */
 export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, unicode?: boolean) => string {
   const legacy = typeof encoding === "function" ? encoding : decoderFor(encoding ?? "cp437");
   return (bytes, unicode) => {
@@ -61,31 +62,4 @@ export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, 
     const doubtful = encoding !== undefined && !unicode && RARE_TWO_BYTE.test(text) && !LONGER_SEQUENCE.test(text);
     return doubtful ? legacy(bytes) : text;
   };
-}
-
-/** `TextEncoder` has only UTF-8, so a character's bytes are found by trying one-byte and two-byte codes. */
-function encodeBySearch(text: string, decode: Decoder, codes: number): Uint8Array | undefined {
-  const bytes: number[] = [];
-  for (const character of text) {
-    let found: number[] | undefined;
-    for (let code = 0; code < codes && !found; code = code === 255 ? 0x8140 : code + 1) {
-      const candidate = code > 255 ? [code >> 8, code & 255] : [code];
-      if (decode(Uint8Array.from(candidate)) === character) found = candidate;
-    }
-    if (!found) return undefined;
-    bytes.push(...found);
-  }
-  return Uint8Array.from(bytes);
-}
-
-export function passwordBytes(password: Password, encoding: Options["encoding"]): Uint8Array[] {
-  if (typeof password !== "string") return [password];
-  const inUtf8 = utf8(password);
-  if (inUtf8.length === password.length) return [inUtf8];
-  const forms = [
-    inUtf8,
-    typeof encoding === "string" ? encodeBySearch(password, decoderFor(encoding), 0xff00) : undefined,
-    ...Object.keys(UPPER_HALVES).map((name) => encodeBySearch(password, decoderFor(name), 256)),
-  ];
-  return [...new Map(forms.flatMap((form) => (form ? [[form.join(), form] as const] : []))).values()];
 }

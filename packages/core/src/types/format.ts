@@ -1,6 +1,6 @@
 import type { ByteInput, ByteOutput, Chunks, MaybePromise, RandomAccessSource, Spool } from "./bytes";
 import type { DeviceNumbers, EntryRevision, EntryType, SparseRun } from "./entry";
-import type { Password, ProviderOptions } from "./options";
+import type { Options, Password, ProviderOptions } from "./options";
 import type { Context, Probe, ProviderBase } from "./provider";
 
 /** One entry's metadata. Fields may be getters: core reads `rawPath` and `details` only on demand. */
@@ -99,8 +99,8 @@ export interface ReadContext extends FormatContext {
   readonly salvage: boolean;
   /** Decodes a name or comment: as UTF-8 if `unicode` or if valid, else by the caller's encoding, else as cp437. */
   decodeName(bytes: Uint8Array, unicode?: boolean): string;
-  /** The byte strings that a password may have been in an archive with no rule for it: UTF-8, then code pages. */
-  passwordBytes(password: Password): Uint8Array[];
+  /** The caller's option, for the kit's `passwordBytes`. */
+  readonly encoding: Options["encoding"];
   /**
    * Tries passwords until `attempt` gives something other than `undefined`: first those that worked before, then
    * the caller's. Fails with PASSWORD_REQUIRED or WRONG_PASSWORD. Calls take turns, so `attempt` must not call it.

@@ -3,6 +3,7 @@ import { breathe, choiceSetting, createContext } from "@holdall/core/kit";
 import { pathOf } from "../file-source";
 import { hasErrno } from "../file-system";
 import { type SourceOrPath, toSource } from "../locations";
+import { revised } from "../revised";
 import { Destination } from "./destination";
 import { Extraction } from "./extraction";
 import type { ExtractOptions, ExtractResult, SkipReason } from "./options";
@@ -14,6 +15,14 @@ const WARNINGS: Partial<Record<SkipReason, string>> = {
   "missing-target": "The link's target was not extracted",
   "invalid-name": "The name is not one that a file can have here",
 };
+
+/** Where an entry went. */
+interface Placed {
+  readonly path: string;
+  readonly type: Entry["type"];
+  /** Only if a callback may need it again. */
+  readonly entry: Entry | undefined;
+}
 
 function explained(cause: unknown, { path }: Entry): unknown {
   if (!hasErrno(cause, "ENAMETOOLONG")) return cause;
@@ -30,8 +39,9 @@ async function extractEntries(
   const extraction = new Extraction(destination, options, createContext(options).limits);
   const skipped: ExtractResult["skipped"][number][] = [];
   const errors: HoldallError[] = [];
-  /** By place in the archive, where each entry went. */
-  const placed: ({ path: string; type: Entry["type"] } | undefined)[] = [];
+  /** By place in the archive. */
+  const placed: (Placed | undefined)[] = [];
+  const keepsEntries = filter ?? options.rename;
 
   const skip = (path: string, reason: SkipReason | undefined) => {
     if (!reason) return;
@@ -62,7 +72,7 @@ async function extractEntries(
       if (placement.matches(entry) && (!filter || (await filter(entry)))) {
         const path = placement.pathFor(entry);
         reason = path ? await extraction.add(entry, path) : unplaced(entry, path);
-        if (path && !reason) placed[index] = { path, type: entry.type };
+        if (path && !reason) placed[index] = { path, type: entry.type, entry: keepsEntries && entry };
         if (path && (!reason || reason === "exists")) extraction.noteHome(entry, path);
       }
     } catch (error) {
@@ -73,12 +83,18 @@ async function extractEntries(
 
   const lastAt = new Map(reader.revisions.length ? Array.from(placed, (one, index) => [one?.path, index]) : []);
   for (const revision of reader.revisions) {
-    const { path, type } = placed[revision.index] ?? {};
+    const { path, type, entry } = placed[revision.index] ?? {};
     if (path === undefined || lastAt.get(path) !== revision.index) continue;
     try {
-      const renamed = revision.path === undefined ? path : placement.pathFor({ type, path: revision.path } as Entry);
-      const reason = renamed && renamed !== path ? extraction.move(path, renamed) : undefined;
-      skip(path, reason ?? extraction.revise(renamed || path, revision));
+      const info = revised(entry ?? ({ type } as Entry), revision);
+      const isRenamed = revision.path !== undefined;
+      // What was let through under one name or type must be let through under its true one too.
+      const isWanted =
+        (!isRenamed || placement.matches(info)) && (!filter || !(isRenamed || revision.type) || (await filter(info)));
+      const target = (isWanted && isRenamed && placement.pathFor(info)) || path;
+      const reason = target === path ? undefined : extraction.move(path, target);
+      skip(path, reason ?? extraction.revise(target, isWanted ? revision : { index: revision.index, deleted: true }));
+      if (!isWanted) skip(info.path ?? path, "excluded");
     } catch (error) {
       skip(path, survive(error));
     }

@@ -6,7 +6,7 @@ import {
   type Limits,
   type MaybePromise,
 } from "@holdall/core";
-import { andThen, breathe, checkLimit } from "@holdall/core/kit";
+import { andThen, breathe, checkLimit, nameDecoder } from "@holdall/core/kit";
 import { fs, hasErrno } from "../file-system";
 import { type Destination, type Draft, IS_WINDOWS } from "./destination";
 import type { ExtractOptions, SkipReason } from "./options";
@@ -257,7 +257,7 @@ export class Extraction {
     }
     const isLink = type === "symlink" && !deleted;
     if (isLink) checkLimit(this.#limits, "maxPathLength", stats.size, "A link's length");
-    const target = isLink ? fs.readFileSync(absolute, "utf8") : "";
+    const target = isLink ? nameDecoder(this.#options.encoding)(fs.readFileSync(absolute)) : "";
     this.#destination.withdraw(path);
     this.counts.files--;
     this.counts.bytes -= stats.size;

@@ -1,5 +1,5 @@
 import type { Password, ReadContext } from "@holdall/core";
-import { checkLimit, concat, EMPTY, unsupported, utf8, viewOf } from "@holdall/core/kit";
+import { checkLimit, concat, EMPTY, passwordBytes, unsupported, utf8, viewOf } from "@holdall/core/kit";
 import { aesCbcDecryptor, type Cipher, pbkdf2Sha256 } from "@holdall/crypto";
 import type { Encryption } from "../container/types";
 import { rar15Decryptor, rar20Decryptors } from "./old-ciphers";
@@ -27,7 +27,7 @@ function utf16(text: string): Uint8Array {
 /** The byte strings that the archiver may have made of a password, the likeliest first. */
 export function spellingsOf(password: Password, { cipher }: Encryption, context: ReadContext): Uint8Array[] {
   if (cipher === "1.5" || cipher === "2.0") {
-    return context.passwordBytes(password).map((bytes) => bytes.subarray(0, LONGEST_PASSWORD));
+    return passwordBytes(password, context.encoding).map((bytes) => bytes.subarray(0, LONGEST_PASSWORD));
   }
   const text = typeof password === "string" ? password : context.decodeName(password);
   // Windows counts a character outside the basic plane as two; Unix as one, of which RAR 3 hashes the low half.

@@ -1,0 +1,33 @@
+import { ignore, type Session } from "../session";
+import type { Chunks } from "../types/bytes";
+import type { SolidBlock, SolidCursor } from "../types/format";
+
+export interface BlockReader {
+  read(block: SolidBlock, index: number): Chunks;
+}
+
+/** Keeps a decoder from one entry of a solid archive to the next, for reads that come singly and in stored order. */
+export function walkBlocks(session: Session): BlockReader {
+  let open: { block: SolidBlock; cursor: SolidCursor } | undefined;
+  const close = async () => {
+    const cursor = open?.cursor;
+    open = undefined;
+    await cursor?.close?.();
+  };
+  session.own(close);
+  return {
+    async *read(block, index) {
+      try {
+        if (open?.block !== block) {
+          await close();
+          open = { block, cursor: await block.open() };
+          session.check();
+        }
+        yield* open.cursor.body(index);
+      } catch (error) {
+        await close().catch(ignore);
+        throw error;
+      }
+    },
+  };
+}
