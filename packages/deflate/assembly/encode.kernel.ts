@@ -1,4 +1,4 @@
-// Compresses one piece of input in one call, so it has no use for the stepping protocol of the other kernels.
+// Compresses one piece of input that is all at hand, so it has no use for the stepping protocol of the other kernels.
 import { alignToByte, moveTo, output } from "./bit-writer";
 import { writeBlock, writeStored } from "./block";
 import { linkPositions } from "./chains";
@@ -8,6 +8,8 @@ import { parse, parsedTo, startParse, TEXT } from "./parse";
 
 /** A block may end after each stretch of so many tokens. */
 const STRETCH: usize = 512;
+/** Level 9 can take a microsecond for each byte, as it does on DNA. */
+const STEP: u32 = 16 * 1024;
 
 const TOKENS: usize = memory.data((MAX_INPUT + 4) * 4, 64);
 /** A stretch grows by six bytes at most. */
@@ -24,47 +26,63 @@ export function outputStart(): usize {
   return OUTPUT;
 }
 
-function writeBlocks(start: u32, end: u32, level: u32, isLast: bool): void {
-  startParse(start, level);
-  memory.fill(BLOCK_COUNTS, 0, COUNTS_SIZE);
-  let blockStart = start;
-  let tokensEnd = parse(end, TOKENS, TOKENS + STRETCH * 4, BLOCK_COUNTS, literalCost(BLOCK_COUNTS));
-  let blockTokens = TOKENS;
-  let blockBits = parsedTo < end ? estimateBits(BLOCK_COUNTS, NO_COUNTS) : 0;
-  while (parsedTo < end) {
-    const stretchStart = parsedTo;
-    const stretchTokens = tokensEnd;
-    memory.fill(STRETCH_COUNTS, 0, COUNTS_SIZE);
-    tokensEnd = parse(end, stretchTokens, stretchTokens + STRETCH * 4, STRETCH_COUNTS, literalCost(BLOCK_COUNTS));
-    const alone = estimateBits(STRETCH_COUNTS, NO_COUNTS);
-    const together = estimateBits(STRETCH_COUNTS, BLOCK_COUNTS);
-    if (blockBits + alone < together) {
-      writeBlock(blockTokens, stretchTokens, BLOCK_COUNTS, TEXT + blockStart, TEXT + stretchStart, false);
-      memory.fill(BLOCK_COUNTS, 0, COUNTS_SIZE);
-      blockStart = stretchStart;
-      blockTokens = stretchTokens;
-      blockBits = alone;
-    } else blockBits = together;
-    for (let at: usize = 0; at < COUNTS_SIZE; at += 16) {
-      v128.store(at, i32x4.add(v128.load(at, BLOCK_COUNTS), v128.load(at, STRETCH_COUNTS)), BLOCK_COUNTS);
-    }
-  }
-  writeBlock(blockTokens, tokensEnd, BLOCK_COUNTS, TEXT + blockStart, TEXT + end, isLast);
-}
+let end: u32 = 0;
+let level: u32 = 0;
+let isLast = false;
+let blockStart: u32 = 0;
+let blockTokens: usize = 0;
+let blockBits: f32 = 0;
+let tokensEnd: usize = 0;
 
 /**
- * Compresses the input from `start` to `end`, and gives the output's length. Matches may reach into what is before
- * `start`. Unless it `isLast`, the output ends in an empty stored block, so that more can be appended.
+ * Starts on the input from `start` to `inputEnd`. Matches may reach into what is before `start`. Unless it `endsStream`,
+ * the output ends in an empty stored block, so that more can be appended.
  */
-export function compress(start: u32, end: u32, level: u32, isLast: bool): usize {
+export function begin(start: u32, inputEnd: u32, chosenLevel: u32, endsStream: bool): void {
+  end = inputEnd;
+  level = chosenLevel;
+  isLast = endsStream;
+  blockStart = start;
   moveTo(OUTPUT, 0, 0);
+  if (!level) return;
+  // What an earlier input left there must not sway the output.
+  memory.fill(TEXT + end, 0, 16);
+  linkPositions(TEXT, end);
+  startParse(start, level);
+  memory.fill(BLOCK_COUNTS, 0, COUNTS_SIZE);
+  tokensEnd = parse(end, TOKENS, TOKENS + STRETCH * 4, BLOCK_COUNTS, literalCost(BLOCK_COUNTS));
+  blockTokens = TOKENS;
+  blockBits = parsedTo < end ? estimateBits(BLOCK_COUNTS, NO_COUNTS) : 0;
+}
+
+function addStretch(): void {
+  const stretchStart = parsedTo;
+  const stretchTokens = tokensEnd;
+  memory.fill(STRETCH_COUNTS, 0, COUNTS_SIZE);
+  tokensEnd = parse(end, stretchTokens, stretchTokens + STRETCH * 4, STRETCH_COUNTS, literalCost(BLOCK_COUNTS));
+  const alone = estimateBits(STRETCH_COUNTS, NO_COUNTS);
+  const together = estimateBits(STRETCH_COUNTS, BLOCK_COUNTS);
+  if (blockBits + alone < together) {
+    writeBlock(blockTokens, stretchTokens, BLOCK_COUNTS, TEXT + blockStart, TEXT + stretchStart, false);
+    memory.fill(BLOCK_COUNTS, 0, COUNTS_SIZE);
+    blockStart = stretchStart;
+    blockTokens = stretchTokens;
+    blockBits = alone;
+  } else blockBits = together;
+  for (let at: usize = 0; at < COUNTS_SIZE; at += 16) {
+    v128.store(at, i32x4.add(v128.load(at, BLOCK_COUNTS), v128.load(at, STRETCH_COUNTS)), BLOCK_COUNTS);
+  }
+}
+
+/** Goes a little further. Gives the output's length once it is complete, and 0 until then. */
+export function step(): usize {
   if (level) {
-    // What an earlier input left there must not sway the output.
-    memory.fill(TEXT + end, 0, 16);
-    linkPositions(TEXT, end);
-    writeBlocks(start, end, level, isLast);
+    const stop = min(parsedTo + STEP, end);
+    while (parsedTo < stop) addStretch();
+    if (parsedTo < end) return 0;
+    writeBlock(blockTokens, tokensEnd, BLOCK_COUNTS, TEXT + blockStart, TEXT + end, isLast);
     if (!isLast) writeStored(0, 0, false);
     alignToByte();
-  } else writeStored(TEXT + start, TEXT + end, isLast);
+  } else writeStored(TEXT + blockStart, TEXT + end, isLast);
   return output - OUTPUT;
 }

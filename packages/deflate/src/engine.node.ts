@@ -56,7 +56,7 @@ function encoderOrNull(): Encoder | null {
 
 export function deflateBlock(block: Block, concurrency: number): MaybePromise<Uint8Array> {
   if (encoder === undefined) encoder = encoderOrNull();
-  if (encoder) return concurrency > 1 ? deflateInBatch(encoder, block, concurrency) : encoder(block).slice();
+  if (encoder) return deflateInBatch(encoder, block, concurrency);
   const { input, window: dictionary, level, isLast } = block;
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
   // Without `flush`, Deno's asynchronous call ends the stream with other bytes than its synchronous one.

@@ -13,6 +13,7 @@ export const SHORT_MEMBER: number = MIB;
 const MEMORY_BUDGET = 96 * MIB;
 /** How far the end of a member is looked for. */
 const MAX_PACKED = 16 * MIB;
+const CANDIDATES_PER_TURN = 4096;
 
 interface Member {
   readonly bytes: Uint8Array;
@@ -29,7 +30,8 @@ async function peekMember(input: ByteInput): Promise<Member | undefined> {
       return memberSize === end ? { bytes: bytes.subarray(0, end), size: dataSize } : undefined;
     };
     const first = MAGIC.charCodeAt(0);
-    for (let at = bytes.indexOf(first, from); at >= 0; at = bytes.indexOf(first, at + 1)) {
+    for (let at = bytes.indexOf(first, from), tried = 1; at >= 0; at = bytes.indexOf(first, at + 1)) {
+      if (tried++ % CANDIDATES_PER_TURN === 0) await breathe();
       const member = bytes[at - 1] === 0 && startsMember(bytes.subarray(at, at + 4)) && endingAt(at);
       if (member) return member;
     }

@@ -144,7 +144,7 @@ async function createWriter(given: Sink, session: Session): Promise<CopyingWrite
   const afterEntry = (): MaybePromise<void> => {
     const release = releases.pop();
     // A stream holds back the next entry until this one is wanted.
-    return release ? andThen(release(), afterEntry) : ((sink.writeAt ? undefined : outer.flush()) ?? breathe());
+    return release ? andThen(release(), afterEntry) : andThen(sink.writeAt ? undefined : outer.flush(), breathe);
   };
 
   const write = (header: NewHeader, data: NewEntry["data"]) => {

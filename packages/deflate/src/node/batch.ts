@@ -1,16 +1,10 @@
 // Spreads compression over threads. A small input is not worth a message, so calls that overlap go in batches.
 import type { Thread, ThreadPool } from "@holdall/core/kernel";
-import { breathe } from "@holdall/core/kit";
 import type { Block } from "../block";
 import workerSource from "../generated/batch.worker";
 import { type Answer, type Batch, packBlocks } from "./batch-message";
 import type { Encoder } from "./encoder";
-
-interface Task {
-  readonly block: Block;
-  resolve(output: Uint8Array): void;
-  reject(error: unknown): void;
-}
+import { joinLine, type Task } from "./line";
 
 interface Helper {
   readonly thread: Thread<Batch, Answer>;
@@ -74,35 +68,28 @@ let queued: Task[] = [];
 let queuedBytes = 0;
 let scheduled = false;
 
-async function dispatch(encode: Encoder, concurrency: number): Promise<void> {
+async function dispatch(encoder: Encoder, concurrency: number): Promise<void> {
   const tasks = queued;
   const helper = tasks.length >= MIN_TASKS || queuedBytes >= MAX_BYTES ? freeHelper(concurrency) : undefined;
   queued = [];
   queuedBytes = 0;
   const outputs = helper ? await send(tasks, helper) : [];
   if (outputs.length) return tasks.forEach((task, at) => void task.resolve(outputs[at]));
-  for (const { block, resolve, reject } of tasks) {
-    // Asked again after each pause, as the other batches that waited for it may have used up the turn.
-    for (let pause = breathe(); pause; pause = breathe()) await pause;
-    try {
-      resolve(encode(block).slice());
-    } catch (error) {
-      reject(error);
-    }
-  }
+  for (const task of tasks) joinLine(encoder, task);
 }
 
-export function deflateInBatch(encode: Encoder, block: Block, concurrency: number): Promise<Uint8Array> {
+export function deflateInBatch(encoder: Encoder, block: Block, concurrency: number): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
+    if (concurrency === 1) return joinLine(encoder, { block, resolve, reject });
     queuedBytes += block.input.length;
     if (queued.push({ block, resolve, reject }) >= MAX_TASKS || queuedBytes >= MAX_BYTES)
-      void dispatch(encode, concurrency);
+      void dispatch(encoder, concurrency);
     else if (!scheduled) {
       scheduled = true;
       // From a promise job, this runs once all others have: when every caller is waiting.
       process.nextTick(() => {
         scheduled = false;
-        void dispatch(encode, concurrency);
+        void dispatch(encoder, concurrency);
       });
     }
   });

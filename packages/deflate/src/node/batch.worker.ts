@@ -2,7 +2,7 @@ import { parentPort } from "node:worker_threads";
 import { type Answer, type Batch, unpackBlocks } from "./batch-message";
 import { createEncoder } from "./encoder";
 
-const encode = createEncoder();
+const encoder = createEncoder();
 let gathered = new Uint8Array(0);
 
 parentPort?.on("message", (request: Batch) => {
@@ -12,7 +12,9 @@ parentPort?.on("message", (request: Batch) => {
   const numbers: number[] = [];
   let end = 0;
   for (const block of unpackBlocks(request)) {
-    const output = encode(block);
+    encoder.begin(block);
+    let output: Uint8Array | undefined;
+    while (!output) output = encoder.step();
     gathered.set(output, end);
     end += output.length;
     numbers.push(end);

@@ -6,11 +6,16 @@ interface Exports {
   readonly memory: WebAssembly.Memory;
   inputStart(): number;
   outputStart(): number;
-  compress(start: number, end: number, level: number, isLast: boolean): number;
+  begin(start: number, end: number, level: number, isLast: boolean): void;
+  step(): number;
 }
 
-/** Its result holds only until the next call. */
-export type Encoder = (block: Block) => Uint8Array;
+/** Works on one block at a time. */
+export interface Encoder {
+  begin(block: Block): void;
+  /** Does a few milliseconds of work at most. The last step gives the output, which holds until the next `begin`. */
+  step(): Uint8Array | undefined;
+}
 
 /** Throws where WebAssembly is missing, forbidden or out of address space. */
 export function createEncoder(): Encoder {
@@ -18,10 +23,16 @@ export function createEncoder(): Encoder {
   const kernel = new WebAssembly.Instance(module).exports as unknown as Exports;
   const text = new Uint8Array(kernel.memory.buffer, kernel.inputStart());
   const output = new Uint8Array(kernel.memory.buffer, kernel.outputStart());
-  return ({ input, window, level, isLast }) => {
-    const start = window?.length ?? 0;
-    if (window) text.set(window);
-    text.set(input, start);
-    return output.subarray(0, kernel.compress(start, start + input.length, level, isLast));
+  return {
+    begin({ input, window, level, isLast }) {
+      const start = window?.length ?? 0;
+      if (window) text.set(window);
+      text.set(input, start);
+      kernel.begin(start, start + input.length, level, isLast);
+    },
+    step() {
+      const length = kernel.step();
+      return length ? output.subarray(0, length) : undefined;
+    },
   };
 }

@@ -1,5 +1,6 @@
 import type { Stats } from "node:fs";
 import { openWriter, type WriteOptions, type WriteResult } from "@holdall/core";
+import { breathe } from "@holdall/core/kit";
 import { fs } from "../file-system";
 import { type SinkOrPath, toSink } from "../locations";
 import type { Patterns } from "../patterns";
@@ -23,7 +24,10 @@ export async function create(destination: SinkOrPath, paths: Patterns, options: 
   const writer = await openWriter(toSink(destination), options);
   try {
     const target = { entryTypes: writer.entryTypes, own: await fileBehind(destination), copies: true };
-    for (const entry of await walkFor(target, paths, options)) await writer.add(entry);
+    for (const entry of await walkFor(target, paths, options)) {
+      await (entry ? writer.add(entry) : breathe());
+      options.signal?.throwIfAborted();
+    }
     return await writer.finish();
   } finally {
     await writer.close();

@@ -68,9 +68,15 @@ interface Pending {
   readonly depthLeft: number;
 }
 
-function* descend(start: Pending, rules: TreeRules): Generator<Found> {
+/** Now and then it gives `undefined`, so that the event loop can have a turn though nothing is found for long. */
+export type Tree = Iterable<Found | undefined>;
+
+const PATHS_PER_TURN = 64;
+
+function* descend(start: Pending, rules: TreeRules): Tree {
   const stack = [start];
-  for (let next = stack.pop(); next; next = stack.pop()) {
+  for (let next = stack.pop(), count = 0; next; next = stack.pop()) {
+    if (count++ % PATHS_PER_TURN === 0) yield undefined;
     const { location, path } = next;
     if (path && rules.exclude?.(path)) continue;
     const glob = path && next.glob?.(path) ? undefined : next.glob;
@@ -112,7 +118,7 @@ function* descend(start: Pending, rules: TreeRules): Generator<Found> {
 }
 
 /** All that a path or glob names, each directory before what is in it. */
-export async function treeOf(given: string, rules: TreeRules): Promise<Iterable<Found>> {
+export async function treeOf(given: string, rules: TreeRules): Promise<Tree> {
   const { cwd } = rules;
   const from = (base: string, glob?: Matcher, depthLeft = Infinity) =>
     descend({ location: nodePath.resolve(cwd, base), path: archivePath(base, cwd), above: [], glob, depthLeft }, rules);
@@ -126,7 +132,7 @@ export async function treeOf(given: string, rules: TreeRules): Promise<Iterable<
   return (function* () {
     let matched = false;
     for (const found of from(base, matcher, glob.includes("**") ? Infinity : glob.split("/").length)) {
-      matched = true;
+      if (found) matched = true;
       yield found;
     }
     if (!matched) rules.onUnreadable(given, invalidUse(`Nothing matches ${given}`));

@@ -6,7 +6,7 @@ import { pathOf } from "../file-source";
 import { fs, TEMPORARY_NAME } from "../file-system";
 import { matcherFor, type Patterns } from "../patterns";
 import { contentOf, createScratch } from "./read-file";
-import { type Found, type TreeRules, treeOf } from "./tree";
+import { type Found, type Tree, type TreeRules, treeOf } from "./tree";
 
 export interface WalkOptions extends Pick<Options, "signal" | "onWarning"> {
   /** What paths are relative to, on disk and in the archive. */
@@ -79,8 +79,12 @@ function identityOf({ location }: Found): string {
   return `${dev}:${ino}`;
 }
 
-/** It reads the disk by synchronous calls, so whoever takes the entries must let the event loop run. */
-export async function walkFor(target: WalkTarget, paths: Patterns, options: WalkOptions): Promise<Iterable<NewEntry>> {
+/** It reads the disk by synchronous calls, so the caller must let the event loop run: after an entry or `undefined`. */
+export async function walkFor(
+  target: WalkTarget,
+  paths: Patterns,
+  options: WalkOptions,
+): Promise<Iterable<NewEntry | undefined>> {
   const { filter, transform } = options;
   const { entryTypes, own } = target;
   const linksFiles =
@@ -104,7 +108,7 @@ export async function walkFor(target: WalkTarget, paths: Patterns, options: Walk
     onLoop: (path) => leaveOut(path, "The link leads back to a directory above it"),
   };
 
-  const trees: Iterable<Found>[] = [];
+  const trees: Tree[] = [];
   for (const given of [paths].flat()) {
     trees.push(await treeOf(given, rules));
     await breathe();
@@ -115,7 +119,8 @@ export async function walkFor(target: WalkTarget, paths: Patterns, options: Walk
   return (function* () {
     for (const tree of trees) {
       for (const found of tree) {
-        if (seen?.has(found.path)) continue;
+        if (!found) yield undefined;
+        if (!found || seen?.has(found.path)) continue;
         seen?.add(found.path);
         const type = typeOfUnixMode(found.stats.mode);
         if (!type || !entryTypes.includes(type)) {
@@ -149,6 +154,6 @@ export async function* walk(paths: Patterns, options: WalkOptions = {}): AsyncGe
   for (const entry of await walkFor({ entryTypes, own: undefined, copies: false }, paths, settings)) {
     await breathe();
     options.signal?.throwIfAborted();
-    yield entry;
+    if (entry) yield entry;
   }
 }

@@ -1,0 +1,62 @@
+// Work that waits for nothing must still let the event loop run.
+import { compress, create, decompress, openWriter, pack, walk } from "holdall";
+import { afterEach, expect, it, vi } from "vitest";
+import { gather, noise, plant, scratch } from "#testing";
+
+afterEach(() => vi.restoreAllMocks());
+
+/** How often `work` gave way after using up its time, on a clock that moves each time it is read. */
+async function pausesIn(work) {
+  await work();
+  let [now, last, pauses] = [0, 0, 0];
+  vi.spyOn(Date, "now").mockImplementation(() => ++now);
+  const onTurn = () => {
+    if (now - last >= 8) pauses++;
+    last = now;
+    next = setImmediate(onTurn);
+  };
+  let next = setImmediate(onTurn);
+  await work().finally(() => clearImmediate(next));
+  return pauses;
+}
+
+const entries = Array.from({ length: 400 }, (_, at) => ({ path: `f${at}`, data: "text" }));
+
+it.each(["tar", "zip"])("pauses while it writes %s to a stream that never makes it wait", async (format) => {
+  const options = { format, level: 0 };
+  const write = async () => {
+    const writer = await openWriter({ write() {} }, options);
+    for (const entry of entries) await writer.add(entry);
+    await writer.finish();
+  };
+  expect(await pausesIn(write)).toBeGreaterThan(20);
+  vi.restoreAllMocks();
+  expect(await pausesIn(() => gather(pack(entries, options)))).toBeGreaterThan(20);
+});
+
+it("pauses inside a deflate block", async () => {
+  const bases = noise(1_000_000).map((byte) => byte & 3);
+  expect(await pausesIn(() => compress(bases, { codec: "deflate", concurrency: 1 }))).toBeGreaterThan(5);
+});
+
+it("pauses in a search for the end of an lzip member", async () => {
+  const bytes = Buffer.concat([Buffer.from("LZIP\x01\x0c"), Buffer.alloc(2_000_000, "\0LZIP")]);
+  const read = () => expect(decompress(bytes, { concurrency: 2 })).rejects.toMatchObject({ code: "CORRUPT" });
+  expect(await pausesIn(read)).toBeGreaterThan(5);
+});
+
+it.each([
+  ["create", (options) => create({ write() {} }, ["."], { ...options, format: "tar" })],
+  ["walk", (options) => walk(["."], options).next()],
+])("lets an abort stop %s among files that are left out", async (_, start) => {
+  const cwd = plant(scratch(), Object.fromEntries(Array.from({ length: 1000 }, (_, at) => [`f${at}`, ""])));
+  const controller = new AbortController();
+  let seen = 0;
+  vi.spyOn(Date, "now").mockImplementation(() => seen);
+  const filter = () => {
+    if (!seen++) setImmediate(() => controller.abort("stop"));
+    return false;
+  };
+  await expect(start({ cwd, filter, signal: controller.signal })).rejects.toBe("stop");
+  expect(seen).toBeLessThan(500);
+});
