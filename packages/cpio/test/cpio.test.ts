@@ -198,3 +198,16 @@ describe("writing", () => {
     }
   });
 });
+
+describe.each(Object.entries({ openReader, openArchive }))("what follows the trailer, for %s", (_name, open) => {
+  it.each([
+    ["padding", "", []],
+    ["a second archive", archiveOf(member("b")), ["TRAILING_DATA"]],
+  ])("is %s", async (_, tail, expected) => {
+    const warnings = [];
+    const bytes = Buffer.concat([archiveOf(member("a")), Buffer.alloc(5120), Buffer.from(tail)]);
+    const opened = await open(bytes, { registry, onWarning: ({ code }) => warnings.push(code) });
+    expect(summary(await collect(opened.entries ?? opened))).toEqual(["a:"]);
+    expect(warnings).toEqual(expected);
+  });
+});
