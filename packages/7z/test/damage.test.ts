@@ -75,6 +75,15 @@ describe("a header that lies", () => {
     });
   });
 
+  it("with one endless name among many entries is refused at maxPathLength", async () => {
+    const noStreams = [0x0e, 1, 0xff];
+    const name = [0x11, ...long(100_001), 0, ...Array(100_000).fill(0x61)];
+    await expect(contentsOf(assemble([], [1, 5, 8, ...noStreams, ...name, 0, 0]))).rejects.toMatchObject({
+      code: "LIMIT_EXCEEDED",
+      message: expect.stringContaining("maxPathLength"),
+    });
+  });
+
   it.each([
     ["maxEntries", [1, 5, ...long(2 ** 40), 0, 0]],
     ["maxHeaderSize", [1, 5, 1, 0x19, ...long(2 ** 30), 0, 0]],

@@ -1,4 +1,4 @@
-import { openArchive } from "@holdall/core";
+import { openArchive, openReader } from "@holdall/core";
 import { describe, expect, it } from "vitest";
 import { noise, same, sample } from "#testing";
 import { counting, madeBy7Zip } from "./helpers";
@@ -71,4 +71,32 @@ it("decodes nothing to list, and for a selection only up to its last entry", asy
   await archive.close();
   expect(decoded).toMatchObject({ streams: 1, open: 0 });
   expect(decoded.bytes).toBeLessThan(6 * SIZE);
+});
+
+describe("a forward reader", () => {
+  it("keeps its decoder past skipped and half-read entries, and closes it in mid-block", async () => {
+    const { decoded, registry } = counting();
+    const reader = await openReader(madeBy7Zip([files, "-mx1", "-ms=on"]), { registry });
+    for (let round = 0; round < 3; round++) {
+      await reader.next();
+      await (await reader.next()).chunks()[Symbol.asyncIterator]().next();
+      expect(await isRight(await reader.next())).toBe(true);
+    }
+    expect(decoded).toMatchObject({ streams: 1, open: 1 });
+    await reader.close();
+    expect(decoded.open).toBe(0);
+  });
+
+  it("reads on after an entry fails its CRC, without starting over", async () => {
+    const bytes = madeBy7Zip([Object.fromEntries([..."abcd"].map((name, i) => [name, noise(1000, i)]))]);
+    for (const at of [500, 2500]) bytes[at] ^= 1;
+    const { decoded, registry } = counting();
+    const results = [];
+    for await (const entry of await openReader(bytes, { registry })) {
+      const result = await entry.bytes().catch((error) => error);
+      results.push(result.code ?? result.length);
+    }
+    expect(results).toEqual(["CHECKSUM_MISMATCH", 1000, "CHECKSUM_MISMATCH", 1000]);
+    expect(decoded).toMatchObject({ streams: 1, open: 0 });
+  });
 });

@@ -48,7 +48,7 @@ export async function readProperties(
   return properties;
 }
 
-async function decodeNames(bytes: Uint8Array, count: number): Promise<string[]> {
+async function decodeNames(bytes: Uint8Array, count: number, limits: Limits): Promise<string[]> {
   const decoder = new TextDecoder("utf-16le", { ignoreBOM: true });
   const names: string[] = [];
   let unfinished = "";
@@ -57,6 +57,8 @@ async function decodeNames(bytes: Uint8Array, count: number): Promise<string[]> 
     parts[0] = unfinished + parts[0];
     unfinished = parts.pop() as string;
     for (const name of parts) names.push(name);
+    // Only the mean length is checked so far, and one name could outgrow what a string holds.
+    if (names.length < count) checkLimit(limits, "maxPathLength", unfinished.length, "The length of a path");
     await breathe();
   }
   if (names.length < count) throw damagedHeader("it has fewer names than entries");
@@ -104,7 +106,7 @@ export async function readFilesInfo(reader: HeaderReader, streamCount: number, l
   if (names) {
     names.expectInline();
     files.rawNames = names.bytes(names.available);
-    files.names = await decodeNames(files.rawNames, count);
+    files.names = await decodeNames(files.rawNames, count, limits);
   }
   files.attributes = await readColumn(properties.get(Property.attributes), count, (field) => field.uint32());
   files.created = await readColumn(properties.get(Property.creationTime), count, readTime);
