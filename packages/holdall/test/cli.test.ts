@@ -1,8 +1,10 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
+import { createServer } from "node:http";
 import { fileURLToPath } from "node:url";
-import { describe, expect, it, vi } from "vitest";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { fixture, fixturePath, noise, plant, rawTar, rawZip, scratch, treeOf } from "#testing";
 
 const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
@@ -66,6 +68,9 @@ it.each([
   [["extract", "a", "--strip", "x"]],
   [["list", "a", "--max-size", "lots"]],
   [["extract", "a", "--overwrite", "--skip-existing"]],
+  [["extract", "a", "-o", "--overwrite"]],
+  [["list", "a", "--limit", "toString=1"]],
+  [["convert", "a", "https://localhost/a.zip"]],
 ])("exits 2 for %j", (args) =>
   expect(holdall(args)).toMatchObject({ status: 2, out: "", err: expect.stringMatching(/holdall/) }),
 );
@@ -77,10 +82,49 @@ it.each([
   [["extract", fixturePath("gzip/named.gz"), "*.none"], /Nothing in the archive matches/],
   [["extract", fixturePath("gzip/named.gz"), "--max-size", "1K"], /raise --max-size/],
   [["create", "a.unknown", "."], /use --format/],
+  [["create", "a.zip", CLI, "--codec", "other"], /; --plugin adds others\n/],
+  [["formats", "--plugin", fixturePath("gzip/named.gz")], /The plugin .*named.gz failed to load: /],
 ])("exits 1 with one line for %j", (args, message) => {
   const { status, err } = holdall(args, { cwd: scratch() });
   expect([status, err]).toEqual([1, expect.stringMatching(/^holdall: .*\n$/)]);
   expect(err).toMatch(message);
+});
+
+it("fails for a path that is not in the archive, even if others are", () => {
+  const cwd = plant(scratch(), { "a.tar": rawTar([{ path: "./d/a.txt" }, { path: "b.txt" }]) });
+  const run = (line) => holdall(line.split(" "), { cwd });
+  const failure = { status: 1, err: expect.stringMatching(/^holdall: Nothing in the archive (is at|matches) typo\n$/) };
+  expect(run("list a.tar d typo")).toMatchObject({ ...failure, out: expect.stringContaining("d/a.txt") });
+  expect(run("extract a.tar d/ typo -o one")).toMatchObject(failure);
+  expect(treeOf(`${cwd}/one`)).toEqual({ d: "/", "d/a.txt": "" });
+  for (const words of ["*.txt *.png", "d b.txt --exclude b.txt", "b.txt --strip 1"])
+    expect(run(`extract a.tar --overwrite ${words}`)).toMatchObject({ status: 0, err: "" });
+});
+
+it("takes flags before the command, and lists as settings", () => {
+  const cwd = plant(scratch(), TREE);
+  const run = (line) => holdall(line.split(" "), { cwd });
+  expect(run("-C site create a.xz a.txt --set filters=[delta,x86]")).toMatchObject({ status: 0, err: "" });
+  // The block header's flags count the filters before LZMA2.
+  expect(fs.readFileSync(`${cwd}/a.xz`)[13] & 3).toBe(2);
+  expect(run("help --help")).toMatchObject({ status: 0, out: run("help").out });
+});
+
+it("reports damage once when it salvages", () => {
+  const input = rawTar([{ path: "big", data: noise(9000) }]).subarray(0, 5000);
+  const { status, err } = holdall(["extract", "-", "--salvage", "-o", scratch()], { input });
+  expect([status, err]).toEqual([1, expect.stringMatching(/^holdall: big: .*\n$/)]);
+});
+
+it("sends a URL's credentials, and lists a ZIP in full from a server without ranges", async () => {
+  const zip = holdall(["create", "-", "site", "-C", plant(scratch(), TREE), "--format", "zip"]).bytes;
+  const server = createServer(({ headers }, response) =>
+    response.writeHead(headers.authorization === `Basic ${btoa("me:p@ss")}` ? 200 : 401).end(zip),
+  ).listen(0, "127.0.0.1");
+  onTestFinished(() => server.close().closeAllConnections());
+  await once(server, "listening");
+  const child = spawn(process.execPath, [CLI, "list", `http://me:p%40ss@127.0.0.1:${server.address().port}/a.zip`]);
+  expect((await child.stdout.toArray()).join("")).toMatch(/^lrwx.* site\/link/m);
 });
 
 it("names each bad entry and goes on", () => {
@@ -144,6 +188,45 @@ describe.skipIf(process.platform === "win32")("as a process", () => {
     child.kill("SIGINT");
     expect((await once(child, "close"))[0]).toBe(130);
     expect(fs.readdirSync(out)).toEqual([]);
+  });
+
+  it("lists a ZIP's modes and types from a named pipe, and from inside gzip", () => {
+    const cwd = plant(scratch(), TREE);
+    holdall(["create", "a.zip", "site"], { cwd });
+    fs.writeFileSync(`${cwd}/a.zip.gz`, gzipSync(fs.readFileSync(`${cwd}/a.zip`)));
+    // A link's target is its content, which has gone by when the entry proves to be a link.
+    const out = holdall(["list", "a.zip"], { cwd }).out.replace(" -> a.txt", "");
+    const piped = spawnSync("bash", ["-c", '"$0" "$1" list <(cat a.zip)', process.execPath, CLI], { cwd });
+    expect([piped.stdout.toString(), holdall(["list", "a.zip.gz"], { cwd }).out]).toEqual([out, out]);
+  });
+
+  describe.skipIf(spawnSync("script", ["--version"]).status !== 0)("in a terminal", () => {
+    /** Answers every prompt, and gives all that was shown. */
+    async function session(words, answer) {
+      const child = spawn("script", ["-qc", `"${process.execPath}" "${CLI}" ${words}`, "/dev/null"]);
+      onTestFinished(() => child.kill());
+      let shown = "";
+      for await (const chunk of child.stdout) {
+        shown += chunk;
+        if (/Password for [^\n]*: $/.test(shown)) child.stdin.write(`${answer}\r`);
+      }
+      return shown;
+    }
+
+    it.each([
+      ["secret", 1, /OK, 4 entries/],
+      ["wrong", 3, /3 of 4 entries failed/],
+      ["", 1, /3 of 4 entries failed/],
+    ])("asks no more after the answer %j", async (answer, prompts, result) => {
+      const shown = await session(`test "${fixturePath("zip/7zip-aes256.zip")}"`, answer);
+      expect(shown.match(/Password for/g)).toHaveLength(prompts);
+      expect(shown).toMatch(result);
+      expect(shown).not.toContain("secret");
+    });
+
+    it("does not wait for an archive to be typed", async () => {
+      expect(await session("list -")).toContain("not read from a terminal");
+    });
   });
 
   it("stops quietly when its reader goes away", () => {

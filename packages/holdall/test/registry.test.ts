@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { decompress, decompressStream, defineCodec, registry } from "holdall";
+import { decompress, decompressStream, defineCodec, edit, registry } from "holdall";
 import { expect, it } from "vitest";
 import { fixture, fixturePath, gather } from "#testing";
 
@@ -41,6 +41,10 @@ it("tells a source from options in decompressStream", async () => {
     blob.stream().pipeThrough(decompressStream({ codec: "gzip" })),
   ];
   for (const stream of streams) expect(await gather(stream)).toHaveLength(2292);
+});
+
+it("refuses to edit a path, which would start an empty archive", () => {
+  expect(() => edit(fixturePath("zip/java.zip"))).toThrow(/edit takes an open archive/);
 });
 
 it("takes every codec's short extension for a tar", () => {

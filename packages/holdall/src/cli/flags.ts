@@ -47,14 +47,18 @@ function pair(text: string): [string, string] {
 
 function limit(text: string, earlier: Partial<Limits> = {}): Partial<Limits> {
   const [name, value] = pair(text);
-  if (!(name in defaultLimits)) throw new Error(`for one of ${Object.keys(defaultLimits).join(", ")}`);
+  if (!Object.hasOwn(defaultLimits, name)) throw new Error(`for one of ${Object.keys(defaultLimits).join(", ")}`);
   return { ...earlier, [name]: size(value) };
+}
+
+function typed(value: string): unknown {
+  if (/^\[.*\]$/.test(value)) return value.match(/[^[\]\s,"]+/g)?.map(typed) ?? [];
+  return SIZE.test(value) ? size(value) : value === "true" ? true : value === "false" ? false : value;
 }
 
 function setting(text: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
   const [name, value] = pair(text);
-  const typed = SIZE.test(value) ? size(value) : value === "true" ? true : value === "false" ? false : value;
-  return { ...earlier, [name]: typed };
+  return { ...earlier, [name]: typed(value) };
 }
 
 export function oneOf(...choices: string[]): (text: string) => string {

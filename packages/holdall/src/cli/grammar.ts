@@ -51,7 +51,10 @@ export function parseFlags(
   for (const token of tokenise(args, flags)) {
     if (token.kind === "positional") words.push(token.value);
     if (token.kind !== "option") continue;
-    const { name, rawName, value } = token;
+    const { name, rawName } = token;
+    // In `--password --encrypt`, the value was forgotten. `--password=--encrypt` means what it says.
+    const tookFlag = !token.inlineValue && flags.some((one) => token.value === `--${partsOf(one).name}`);
+    const value = tookFlag ? undefined : token.value;
     const flag = flags.find((one) => partsOf(one).name === name);
     if (!flag) throw new UsageError(`There is no flag ${rawName}`);
     if ((partsOf(flag).type === "string") !== (value !== undefined)) {

@@ -1,4 +1,4 @@
-import { fstatSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import { httpSource, type Options, type PasswordFunction, type ReadOptions, type Source } from "@holdall/core";
 import { fileSource } from "@holdall/fs";
 import { registry } from "../registry";
@@ -20,9 +20,27 @@ export interface Job {
   fail(message: string): void;
 }
 
+export function isUrl(archive: string): boolean {
+  return /^https?:\/\//i.test(archive);
+}
+
+/** It can be read only once, as with `-` and a shell's `<(...)`. */
+export function isPipe(archive: string): boolean {
+  return archive === "-" || (!isUrl(archive) && statSync(archive, { throwIfNoEntry: false })?.isFile() === false);
+}
+
+function remoteSource(url: URL): Source {
+  if (!url.username && !url.password) return httpSource(url);
+  // `fetch` refuses credentials in a URL, and would print them as it did so.
+  const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
+  url.username = url.password = "";
+  return httpSource(url, { headers: { authorization: `Basic ${credentials}` } });
+}
+
 export function sourceFor(archive: string): Source {
-  if (archive === "-") return { open: () => process.stdin };
-  return /^https?:\/\//i.test(archive) ? httpSource(archive) : fileSource(archive);
+  if (archive !== "-") return isUrl(archive) ? remoteSource(new URL(archive)) : fileSource(archive);
+  if (process.stdin.isTTY) throw new Error("An archive is not read from a terminal; name a file, or pipe one in");
+  return { open: () => process.stdin };
 }
 
 export async function startJob(flags: SharedFlags, terminal: Terminal, signal: AbortSignal): Promise<Job> {
@@ -42,11 +60,16 @@ export async function startJob(flags: SharedFlags, terminal: Terminal, signal: A
     onWarning: quiet ? undefined : ({ message }) => terminal.say(`warning: ${message}`),
     onProgress: interactive && !quiet ? terminal.showProgress : undefined,
   };
+  // `test` and `--salvage` go on after a failure, and must not ask again for every entry.
+  let gaveUp = false;
   const prompt: PasswordFunction = async ({ path, attempt }) => {
-    if (attempt > MAX_PROMPTS) return undefined;
+    gaveUp ||= attempt > MAX_PROMPTS;
+    if (gaveUp) return undefined;
     terminal.clearProgress();
     const question = `${attempt > 1 ? "Wrong password. " : ""}Password${path ? ` for ${printable(path)}` : ""}: `;
-    return (await import("./prompt")).askSecret(question);
+    const answer = await (await import("./prompt")).askSecret(question);
+    gaveUp = answer === undefined;
+    return answer;
   };
   return {
     terminal,

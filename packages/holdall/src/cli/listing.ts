@@ -1,9 +1,9 @@
 import { type EntryInfo, type EntryType, openArchive } from "@holdall/core";
-import { plainPath } from "@holdall/core/kit";
 import { list } from "@holdall/fs";
 import type { ReadFlags } from "./flags";
-import { type Job, sourceFor } from "./job";
+import { isPipe, isUrl, type Job, sourceFor } from "./job";
 import { withReader } from "./reading";
+import { Selection } from "./selection";
 import { formatSize, printable } from "./terminal";
 
 export interface ListFlags extends ReadFlags {
@@ -61,20 +61,24 @@ function jsonRow(entry: EntryInfo): string {
 export async function listCommand(job: Job, flags: ListFlags, archive: string, paths: string[]): Promise<void> {
   const { terminal } = job;
   const options = { ...job.readOptions(flags), onProgress: undefined };
-  const wanted = paths.map(plainPath);
-  const isWanted = (path: string) => wanted.some((one) => `${plainPath(path)}/`.startsWith(one && `${one}/`));
+  const wanted = new Selection(paths);
   const rowOf = flags.json ? jsonRow : rowFormatter();
   let rows = 0;
   const show = (entry: EntryInfo) => {
-    if (wanted.length && !isWanted(entry.path)) return undefined;
+    if (paths.length && !wanted.meet(entry.path)) return undefined;
     rows++;
     return terminal.print(flags.json ? `${rows > 1 ? "," : "["}${rowOf(entry)}` : rowOf(entry));
   };
-  if (archive === "-") {
-    // On a pipe, what ZIP knows of modes and links comes last.
+  // Where a ZIP is read forward, what it knows of modes and links comes last.
+  const showAtEnd = async () => {
     for (const entry of await list(sourceFor(archive), options)) await show(entry);
+  };
+  if (isPipe(archive) || isUrl(archive)) {
+    await showAtEnd();
   } else {
     await withReader(archive, options, async (reader) => {
+      const format = options.registry.formats.find(({ id }) => id === reader.format);
+      if (reader.codecs.length && format?.indexed && format.openReader) return showAtEnd();
       for (let entry = await reader.next(); entry; ) {
         // A streamed entry's size is known once the reader has passed it.
         const passing = entry.size === undefined && reader.next();
@@ -86,7 +90,8 @@ export async function listCommand(job: Job, flags: ListFlags, archive: string, p
     });
   }
   if (flags.json) await terminal.print(rows ? "]" : "[]");
-  if (wanted.length && !rows) job.fail(`Nothing in the archive is at ${paths.join(" or ")}`);
+  await terminal.flush();
+  if (wanted.missing.size) job.fail(`Nothing in the archive is at ${[...wanted.missing].join(" or ")}`);
 }
 
 export async function infoCommand(job: Job, flags: ListFlags, path: string): Promise<void> {

@@ -35,7 +35,9 @@ function isProvider(value: unknown): value is Provider {
 
 /** Every provider that a module exports, alone or in a list. */
 export async function loadPlugin(specifier: string): Promise<Provider[]> {
-  const module = await import(locate(specifier));
+  const module = await import(locate(specifier)).catch((cause) => {
+    throw new Error(`The plugin ${specifier} failed to load`, { cause });
+  });
   // What a CommonJS module exports is on its default export.
   const providers = [...Object.values(module), ...Object.values(module.default ?? {})].flat().filter(isProvider);
   if (!providers.length) throw new Error(`The plugin ${specifier} exports no format or codec`);

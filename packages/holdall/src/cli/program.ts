@@ -47,9 +47,11 @@ function commandNamed(word: string): Command {
 }
 
 export async function runProgram(args: string[], terminal: Terminal, signal: AbortSignal): Promise<void> {
-  const at = firstWord(args, SHARED_FLAGS);
-  if (at !== undefined && args[at] === "help")
-    return terminal.write(args[at + 1] ? helpFor(commandNamed(args[at + 1])) : overview());
+  const at = firstWord(args, [...SHARED_FLAGS, ...COMMANDS.flatMap(({ flags }) => flags)]);
+  if (at !== undefined && args[at] === "help") {
+    const topic = args.slice(at).find((word) => word !== "help" && !word.startsWith("-"));
+    return terminal.write(topic ? helpFor(commandNamed(topic)) : overview());
+  }
   const command = at === undefined ? undefined : commandNamed(args[at]);
   try {
     const rest = args.filter((_, index) => index !== at);

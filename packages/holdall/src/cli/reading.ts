@@ -1,8 +1,9 @@
-import { type Entry, HoldallError, openReader, type Reader, type ReadOptions } from "@holdall/core";
+import { type Entry, type EntryInfo, HoldallError, openReader, type Reader, type ReadOptions } from "@holdall/core";
 import { plainPath } from "@holdall/core/kit";
 import { type ExtractOptions, extract } from "@holdall/fs";
 import type { ReadFlags } from "./flags";
-import { counted, type Job, sourceFor } from "./job";
+import { counted, isPipe, type Job, sourceFor } from "./job";
+import { Selection } from "./selection";
 import { describeError, formatSize, printable } from "./terminal";
 
 export interface ExtractFlags
@@ -13,6 +14,13 @@ export interface ExtractFlags
   readonly skipExisting?: boolean;
 }
 
+const GLOB_SYNTAX = /[*?[{(|"\\]/;
+
+/** Damage that ends a stream is met twice: in its entry, and on the way to the next. */
+function repeats(error: HoldallError, last: HoldallError | undefined): boolean {
+  return error.path === undefined && !!last?.message.endsWith(error.message);
+}
+
 export async function extractCommand(
   job: Job,
   flags: ExtractFlags,
@@ -20,16 +28,26 @@ export async function extractCommand(
   patterns: string[],
 ): Promise<void> {
   const { output = ".", strip, flatten, exclude, links, hardLinks, preserveOwner, salvage } = flags;
-  const { files, directories, bytes, skipped, errors, ...rest } = await extract(sourceFor(archive), output, {
+  // Every plain path must be there. Of globs, as in `*.jpg *.png`, one match among all the patterns is enough.
+  const plain = new Selection(patterns.filter((pattern) => !GLOB_SYNTAX.test(pattern)));
+  let matched = false;
+  const note = ({ path }: EntryInfo) => {
+    plain.meet(path);
+    matched = true;
+    return true;
+  };
+  const { files, bytes, skipped, errors } = await extract(sourceFor(archive), output, {
     ...job.readOptions(flags),
     ...{ strip, flatten, exclude, links, hardLinks, preserveOwner, salvage },
     include: patterns,
+    filter: patterns.length ? note : undefined,
     overwrite: flags.skipExisting ? "skip" : flags.overwrite,
   });
-  for (const error of errors) job.fail(describeError(error));
+  for (const [at, error] of errors.entries()) if (!repeats(error, errors[at - 1])) job.fail(describeError(error));
+  if (plain.missing.size) for (const { path } of skipped) plain.meet(path);
+  const unmatched = matched ? [...plain.missing] : patterns;
+  if (unmatched.length) throw new Error(`Nothing in the archive matches ${unmatched.join(" or ")}`);
   const kept = skipped.filter(({ reason }) => reason !== "excluded").length;
-  if (patterns.length && !(files + directories + rest.links + kept))
-    throw new Error(`Nothing in the archive matches ${patterns.join(" or ")}`);
   if (job.interactive && !job.quiet) {
     job.terminal.say(
       `Extracted ${counted(files, "file")} (${formatSize(bytes)}) to ${output}${kept ? `, skipped ${kept}` : ""}`,
@@ -55,8 +73,7 @@ export async function testCommand(job: Job, flags: ReadFlags, archive: string): 
   let last: HoldallError | undefined;
   const report = (error: unknown) => {
     if (!(error instanceof HoldallError) || error.code === "LIMIT_EXCEEDED") throw error;
-    // Damage that ends a stream is met twice: in its entry, and on the way to the next.
-    if (error.path !== undefined || !last?.message.endsWith(error.message)) job.fail(describeError(error));
+    if (!repeats(error, last)) job.fail(describeError(error));
     last = error;
   };
   await withReader(archive, { ...job.readOptions(flags), salvage: true, readLinks: false }, async (reader) => {
@@ -99,7 +116,7 @@ export async function catCommand(job: Job, flags: ReadFlags, archive: string, pa
       if (wanted.size && !wanted.has(plainPath(entry.path))) continue;
       missing.delete(plainPath(entry.path));
       if (entry.type === "file") await copy(entry);
-      else if (wanted.size && entry.type === "hardlink" && archive !== "-") await copyOriginal(entry);
+      else if (wanted.size && entry.type === "hardlink" && !isPipe(archive)) await copyOriginal(entry);
       else if (wanted.size)
         job.fail(
           `${entry.path}: It is a ${entry.type}${entry.linkTarget ? ` to ${entry.linkTarget}` : ""}, not a file`,

@@ -30,6 +30,8 @@ const FLAGS: [RegExp, string][] = [
   [/overwrite: "skip"/, "--skip-existing"],
   [/set links: "all"(.*)"skip"/, "use --links all$1--links skip"],
   [/give a password$/, "give a password with --password or HOLDALL_PASSWORD"],
+  [/install its package, .*/, "--plugin adds others"],
+  [/, or pass them all$/, ""],
   [/name one, such as "zip" or "tar.gz"/, "use --format, such as --format zip or --format tar.gz"],
 ];
 
@@ -90,8 +92,8 @@ export class Terminal {
     const filled = Math.round(Math.min(1, share ?? 0) * BAR_WIDTH);
     const percent = `${Math.floor(Math.min(1, share ?? 0) * 100)}%`.padStart(4);
     const bar = share === undefined ? "" : `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${percent}  `;
-    // With wrapping off, a long name cannot push the bar onto a second line.
-    process.stderr.write(`\r\x1b[?7l${bar}${formatSize(bytes)}  ${printable(path ?? "")}\x1b[K\x1b[?7h`);
+    // With wrapping off and the cursor back at the start, neither a long name nor an echoed ^C begins a second line.
+    process.stderr.write(`\r\x1b[?7l${bar}${formatSize(bytes)}  ${printable(path ?? "")}\x1b[K\x1b[?7h\r`);
     this.#progressShown = true;
   };
 

@@ -1,7 +1,8 @@
-import { edit, openArchive, type Sink, type WriteOptions, type WriteResult } from "@holdall/core";
-import { create, fileSink } from "@holdall/fs";
+import { edit, openArchive, type Progress, type Sink, type WriteOptions, type WriteResult } from "@holdall/core";
+import { create, toSink } from "@holdall/fs";
 import type { WriteFlags } from "./flags";
-import { counted, type Job, sourceFor } from "./job";
+import { UsageError } from "./grammar";
+import { counted, isUrl, type Job, sourceFor } from "./job";
 import { formatSize } from "./terminal";
 
 export interface CreateFlags extends WriteFlags {
@@ -19,7 +20,9 @@ export interface ConvertFlags extends WriteFlags {
   readonly decrypt?: boolean;
 }
 
-function standardOutput(): Sink {
+function destinationFor(archive: string): Sink | string {
+  if (isUrl(archive)) throw new UsageError("An archive cannot be written to a URL");
+  if (archive !== "-") return archive;
   if (process.stdout.isTTY)
     throw new Error("An archive is not written to a terminal; name a file, or redirect the output");
   return process.stdout;
@@ -47,7 +50,8 @@ async function askNewPassword(): Promise<string> {
 export async function createCommand(job: Job, flags: CreateFlags, archive: string, paths: string[]): Promise<void> {
   const { exclude, prefix, followLinks, hardLinks, skipUnreadable } = flags;
   const epoch = flags.reproducible && process.env.SOURCE_DATE_EPOCH;
-  const result = await create(archive === "-" ? standardOutput() : archive, paths, {
+  if (epoch && !/^\d+$/.test(epoch)) throw new Error(`SOURCE_DATE_EPOCH must be a number of seconds, not "${epoch}"`);
+  const result = await create(destinationFor(archive), paths, {
     ...writeOptions(job, flags),
     ...{ exclude, prefix, followLinks, hardLinks, skipUnreadable },
     cwd: flags.directory,
@@ -58,6 +62,7 @@ export async function createCommand(job: Job, flags: CreateFlags, archive: strin
 }
 
 export async function convertCommand(job: Job, flags: ConvertFlags, from: string, to: string): Promise<void> {
+  const destination = destinationFor(to);
   const archive = await openArchive(sourceFor(from), {
     ...job.readOptions({}),
     onProgress: undefined,
@@ -67,8 +72,12 @@ export async function convertCommand(job: Job, flags: ConvertFlags, from: string
     // Where nothing needs the flag's password, it can only be meant for the new archive.
     const spare = archive.entries.some((entry) => entry.encrypted) ? undefined : flags.password;
     const password = flags.decrypt ? null : (flags.newPassword ?? spare);
-    const sink = to === "-" ? standardOutput() : fileSink(to);
-    summarise(job, to, await edit(archive).saveTo(sink, { ...writeOptions(job, flags), password }));
+    // A writer does not know how much is to come, so the bar is told.
+    const totalBytes = archive.entries.reduce((sum, { size }) => sum + (size ?? 0), 0);
+    const draw = job.options.onProgress;
+    const onProgress = draw && ((progress: Progress) => draw({ ...progress, totalBytes }));
+    const options = { ...writeOptions(job, flags), password, onProgress };
+    summarise(job, to, await edit(archive).saveTo(toSink(destination), options));
   } finally {
     await archive.close();
   }
