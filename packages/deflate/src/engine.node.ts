@@ -12,7 +12,8 @@ const KIB = 1024;
 const MIN_FOR_POOL = 256 * KIB;
 /** A stream is first tried in one synchronous call, on so much input. */
 const QUICK_INPUT = 64 * KIB;
-const BLOCKS_PER_THREAD = 4;
+/** A stream works this far ahead, unless so many others keep the threads busy already. */
+const [BLOCKS_PER_THREAD, CROWD] = [4, 4];
 
 export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
   const first = await input.read(QUICK_INPUT);
@@ -66,9 +67,16 @@ export function deflateBlock(block: Block, concurrency: number): MaybePromise<Ui
     : onPool(zlib.deflateRaw, input, options);
 }
 
-export function deflateBlocks(blocks: AsyncIterable<Block>, concurrency: number): Chunks {
-  const width = concurrency > 1 ? concurrency * BLOCKS_PER_THREAD : 1;
-  return mapInOrder(blocks, width, async (block) => deflateBlock(block, concurrency));
+let streams = 0;
+
+export async function* deflateBlocks(blocks: AsyncIterable<Block>, concurrency: number): Chunks {
+  const width = concurrency === 1 ? 1 : streams < CROWD ? concurrency * BLOCKS_PER_THREAD : 2;
+  streams++;
+  try {
+    yield* mapInOrder(blocks, width, async (block) => deflateBlock(block, concurrency));
+  } finally {
+    streams--;
+  }
 }
 
 function onPool(run: typeof zlib.deflateRaw, input: Uint8Array, options: zlib.ZlibOptions): Promise<Uint8Array> {

@@ -11,6 +11,8 @@ const MIB = 1024 * 1024;
 export const SHORT_MEMBER: number = MIB;
 /** For the output that waits for its turn. */
 const MEMORY_BUDGET = 96 * MIB;
+/** Threads are shared by the whole process, so further streams would take that memory for nothing. */
+const MAX_STREAMS = 2;
 /** How far the end of a member is looked for. */
 const MAX_PACKED = 16 * MIB;
 const CANDIDATES_PER_TURN = 4096;
@@ -42,14 +44,12 @@ async function peekMember(input: ByteInput): Promise<Member | undefined> {
   return undefined;
 }
 
-/** Decodes the members ahead for as long as they suit threads, which may be not at all. Gives how many that was. */
-export async function* decodeInParallel(
+async function* decodeMembers(
   input: ByteInput,
   lzma: Codec,
   context: DecodeContext,
 ): AsyncGenerator<Uint8Array, number> {
-  // Looking ahead on a pipe would hold back output.
-  const first = context.concurrency > 1 && input.remaining ? await peekMember(input) : undefined;
+  const first = await peekMember(input);
   if (!first || first.size < SHORT_MEMBER || first.bytes.length === input.remaining) return 0;
   const width = Math.min(context.concurrency, Math.floor(MEMORY_BUDGET / first.size));
   if (width < 2) return 0;
@@ -90,4 +90,22 @@ export async function* decodeInParallel(
     for (const bytes of taken.reverse()) input.unread(bytes);
   }
   return count;
+}
+
+let streams = 0;
+
+/** Decodes the members ahead for as long as they suit threads, which may be not at all. Gives how many that was. */
+export async function* decodeInParallel(
+  input: ByteInput,
+  lzma: Codec,
+  context: DecodeContext,
+): AsyncGenerator<Uint8Array, number> {
+  // Looking ahead on a pipe would hold back output.
+  if (context.concurrency < 2 || !input.remaining || streams >= MAX_STREAMS) return 0;
+  streams++;
+  try {
+    return yield* decodeMembers(input, lzma, context);
+  } finally {
+    streams--;
+  }
 }

@@ -48,6 +48,8 @@ export function withReadAhead(source: RandomAccessSource, bufferSize: number): R
         window = load(position, Math.max(length, smallest, grown));
       }
       const { start, end } = window;
+      // The window just left behind would only take up memory, unless it is dear to fetch again.
+      if (!remote && position - start > smallest) windows = windows.filter((other) => other.end !== start);
       if (end - start === largest && end < size && !covering(end)) load(end, largest);
       const cut = (bytes: Uint8Array) => bytes.subarray(position - start, position - start + length);
       return window.bytes ? cut(window.bytes) : window.loading.then(cut);

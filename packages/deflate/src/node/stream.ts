@@ -12,7 +12,10 @@ const INPUT_AHEAD = 2;
  * steps of this many buffers, unless others do already, which keeps memory from growing with their number.
  */
 const [LONG_INPUT_STEP, LONG_OUTPUT_STEP, MAX_LONG_STREAMS] = [4, 8, 2];
+/** So many streams keep the thread pool busy without working ahead, so further ones take small steps, and one at a time. */
+const CROWD = 8;
 
+let streams = 0;
 let longStreams = 0;
 
 export function explain(error: unknown): unknown {
@@ -25,7 +28,10 @@ export function explain(error: unknown): unknown {
 export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefined, bufferSize: number): Chunks {
   const inputStep = bufferSize * LONG_INPUT_STEP;
   const isLong = longStreams < MAX_LONG_STREAMS && (input.remaining ?? 0) > 4 * inputStep;
-  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, bufferSize * (isLong ? LONG_OUTPUT_STEP : 2));
+  const isCrowded = !isLong && streams >= CROWD;
+  const outputStep = isCrowded ? bufferSize >> 1 : bufferSize * (isLong ? LONG_OUTPUT_STEP : 2);
+  const readAhead = isCrowded ? 1 : READ_AHEAD;
+  const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, outputStep);
   const stream = zlib.createInflateRaw({ dictionary, chunkSize });
   const ready: Uint8Array[] = [];
   /** Input that zlib has not finished with. */
@@ -75,15 +81,17 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
   const mayFeed = () => !over && !reading && !stream.writableEnded;
   // Only input that is known to be there: a pipe is waited for when all else has run out.
   const feedAhead = () => {
-    if (mayFeed() && input.remaining && unused.length < INPUT_AHEAD && ready.length < READ_AHEAD) feed();
+    if (isCrowded) return;
+    if (mayFeed() && input.remaining && unused.length < INPUT_AHEAD && ready.length < readAhead) feed();
   };
   stream.on("data", (chunk: Buffer) => {
-    if (ready.push(plain(chunk)) >= READ_AHEAD) stream.pause();
+    if (ready.push(plain(chunk)) >= readAhead) stream.pause();
     wake?.();
   });
   stream.on("error", (error) => stop(explain(error)));
   stream.on("end", () => stream.writableEnded && stop());
 
+  streams++;
   if (isLong) longStreams++;
   try {
     for (;;) {
@@ -102,6 +110,7 @@ export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | 
       }
     }
   } finally {
+    streams--;
     if (isLong) longStreams--;
     over = true;
     stream.destroy();
