@@ -207,6 +207,21 @@ describe.each([
     expect(treeOf(out)).toEqual({ link: "-> да" });
   });
 
+  it.each([{ filter: ({ type }) => type !== "symlink" }, { links: "skip" }])(
+    "leaves a file alone that a skipped link would replace (%o)",
+    async (options) => {
+      const out = plant(scratch(), { link: "old", file: "old" });
+      const bytes = rawZip([
+        { path: "link", type: "symlink", target: "file" },
+        { path: "file", data: "new" },
+      ]);
+      await extract(asSource(bytes), out, { overwrite: true, ...options });
+      expect(treeOf(out)).toEqual({ link: "old", file: "new" });
+      await extract(asSource(bytes), out, { overwrite: true });
+      expect(treeOf(out)).toEqual({ link: "-> file", file: "new" });
+    },
+  );
+
   it("is excluded by the name in its directory", async () => {
     const out = scratch();
     const bytes = rawZip([{ path: "a.txt" }, { path: "b.txt" }]);

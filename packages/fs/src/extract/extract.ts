@@ -29,6 +29,11 @@ function explained(cause: unknown, { path }: Entry): unknown {
   return new HoldallError("UNSUPPORTED", `${path}: The path or link is too long for this file system`, { path, cause });
 }
 
+/** A ZIP that is read forward tells only at its end what each entry is, and whether it counts at all. */
+function isProvisional({ format }: Reader, { details }: Entry): boolean {
+  return format === "zip" && details.externalAttributes === undefined;
+}
+
 async function extractEntries(
   reader: Reader,
   destination: Destination,
@@ -67,6 +72,8 @@ async function extractEntries(
       intact = !survive(error);
     }
     if (!entry) break;
+    // What is salvaged from a cut ZIP has to stand without its directory.
+    if (!index) destination.holdsReplacements = reader.codecs.length > 0 || (!salvage && isProvisional(reader, entry));
     let reason: SkipReason | undefined = "excluded";
     try {
       if (placement.matches(entry) && (!filter || (await filter(entry)))) {
@@ -122,7 +129,7 @@ export async function extract(
   try {
     const callsOut =
       !!(options.filter ?? options.rename ?? options.onProgress) || Symbol.asyncIterator in Object(source);
-    const rules = { overwrite, callsOut, guardLinks: links === "inside", holdReplacements: reader.codecs.length > 0 };
+    const rules = { overwrite, callsOut, guardLinks: links === "inside" };
     destination = new Destination(pathOf(directory), rules);
     return await extractEntries(reader, destination, placement, options);
   } catch (error) {
