@@ -4,20 +4,23 @@ import { zip } from "@holdall/zip";
 import { expect, it } from "vitest";
 import { archiveOf, same, sample } from "#testing";
 
-const files = Array.from({ length: 90 }, (_, at) => ({
+const files = Array.from({ length: 60 }, (_, at) => ({
   path: `f${String(at).padStart(3, "0")}`,
-  data: sample(at % 7 ? 60_000 : 0, at),
+  data: sample(at % 7 ? 270_000 : 0, at),
 }));
-const bytes = await archiveOf(files, { format: "zip", codec: "deflate" });
+const bytes = await archiveOf(files, { format: "zip", codec: "deflate", level: 1 });
 
 it("decodes each entry once when they are read in order, and only those asked for otherwise", async () => {
   let decoded = 0;
   const counting = defineCodec({ ...deflate, decodeBuffer: (...args) => ++decoded && deflate.decodeBuffer(...args) });
   for (const step of [1, 3]) {
-    const { entries } = await openArchive(bytes, { registry: createRegistry(zip, counting), concurrency: 2 });
+    await using archive = await openArchive(bytes, { registry: createRegistry(zip, counting), concurrency: 2 });
     const wanted = [...files.keys()].filter((at) => at % step === 0);
     decoded = 0;
-    for (const at of wanted) expect(same(await entries[at].bytes(), files[at].data)).toBe(true);
+    for (const at of wanted) {
+      expect(same(await archive.entries[at].bytes(), files[at].data)).toBe(true);
+      if (at === 6) expect(decoded > 6).toBe(step === 1);
+    }
     expect(decoded).toBe(wanted.filter((at) => at % 7).length);
   }
 });
