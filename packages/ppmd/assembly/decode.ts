@@ -3,7 +3,7 @@ import { CHANCE_BITS, chanceFor, estimateFor, lowerChance, raiseChance } from ".
 import { allowEverySymbol, escapeFrom, exclude, excludeAll, shareOf, sumShares } from "./exclusion";
 import { codableTotal, rangeToShift } from "./range";
 import { model } from "./state";
-import { Node } from "./tree";
+import { Node, prefetch } from "./tree";
 import { END_MARKER, isCarryless } from "./variant";
 
 /** The input names no symbol. After this or END_MARKER, the model must be started again. */
@@ -32,6 +32,17 @@ export function startDecoder<C>(): bool {
 }
 
 function narrow<C>(start: u32, width: u32): void {
+  if (!isCarryless<C>()) {
+    // Whether a byte is due is unpredictable, so all that are due are taken without a branch.
+    const bits = clz(width) & 24;
+    const input = decoder.input;
+    // Bytes that are loaded but not due may lie in the padding after the input.
+    const extended = (u64(decoder.offset - start) << 32) | u64(bswap(load<u32>(input)));
+    decoder.offset = u32((extended << u64(bits)) >> 32);
+    decoder.range = width << bits;
+    decoder.input = input + (bits >> 3);
+    return;
+  }
   let low = decoder.low + start;
   let offset = decoder.offset - start;
   let range = width;
@@ -40,7 +51,7 @@ function narrow<C>(start: u32, width: u32): void {
     range = due << 8;
     low <<= 8;
   }
-  if (isCarryless<C>()) decoder.low = low;
+  decoder.low = low;
   decoder.offset = offset;
   decoder.range = range;
 }
@@ -49,9 +60,11 @@ function decodeAfterEscape<V, C>(longest: Node): i32 {
   let escaped = longest;
   for (let node = escapeFrom(escaped); node.address; node = escapeFrom(escaped)) {
     const first = node.entries;
-    const sum = inline.always(sumShares(first, first.plus(node.last + 1)));
+    prefetch(node.shorter.address);
     const estimate = inline.always(estimateFor<V>(node, escaped.last));
-    const fullTotal = sum + estimate.takeCount();
+    const escapes = estimate.takeCount();
+    const sum = inline.always(sumShares(first, first.plus(node.last + 1)));
+    const fullTotal = sum + escapes;
     const total = codableTotal<C>(fullTotal, decoder.range);
     const step = decoder.range / total;
     const target = decoder.offset / step;
@@ -62,6 +75,7 @@ function decodeAfterEscape<V, C>(longest: Node): i32 {
         entry = entry.plus(1);
         end += shareOf(entry);
       }
+      prefetch(entry.link);
       const symbol = entry.symbol;
       inline.always(narrow<C>(step * (end - entry.count), step * entry.count));
       estimate.noteHit();
@@ -82,6 +96,7 @@ export function decodeSymbol<V, C>(): i32 {
   const node = model.longest;
   const range = decoder.range;
   if (node.last) {
+    prefetch(node.shorter.address);
     const total = codableTotal<C>(node.total, range);
     const step = range / total;
     let entry = node.entries;

@@ -54,7 +54,7 @@ function decodeSome<V, C>(): i32 {
   let output = first;
   let symbol = 0;
   while (output < end) {
-    symbol = decodeSymbol<V, C>();
+    symbol = inline.always(decodeSymbol<V, C>());
     if (symbol < 0 || decoder.input > inputEnd()) break;
     store<u8>(output++, symbol);
     if (decoder.input > safeEnd) break;

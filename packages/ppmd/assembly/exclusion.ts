@@ -5,14 +5,20 @@ import { Entry, Node, nodeAt } from "./tree";
 /** 0xFF for each symbol that is still possible, so that counts can be masked without a branch. */
 const POSSIBLE: usize = memory.data(256, 16);
 
+function fill64(at: usize, bytes: v128): void {
+  v128.store(at, bytes);
+  v128.store(at, bytes, 16);
+  v128.store(at, bytes, 32);
+  v128.store(at, bytes, 48);
+}
+
+/** Written out, as the runtime keeps a loop a loop. */
 export function allowEverySymbol(): void {
   const ones = i8x16.splat(-1);
-  for (let at = POSSIBLE; at < POSSIBLE + 256; at += 64) {
-    v128.store(at, ones);
-    v128.store(at, ones, 16);
-    v128.store(at, ones, 32);
-    v128.store(at, ones, 48);
-  }
+  inline.always(fill64(POSSIBLE, ones));
+  inline.always(fill64(POSSIBLE + 64, ones));
+  inline.always(fill64(POSSIBLE + 128, ones));
+  inline.always(fill64(POSSIBLE + 192, ones));
 }
 
 export function exclude(entry: Entry): void {

@@ -126,6 +126,16 @@ export class Node {
   }
 }
 
+const SINK: usize = memory.data(1);
+
+/**
+ * Starts to fetch `address` into the cache, as misses take much of the time. WebAssembly has only real loads, which
+ * must finish, so this pays only where the address is nearly sure to be needed.
+ */
+export function prefetch(address: usize): void {
+  store<u8>(SINK, load<u8>(address));
+}
+
 export function nodeAt(address: usize): Node {
   return changetype<Node>(address);
 }
