@@ -1,3 +1,6 @@
+/** So many paths are hashed in about ten milliseconds, during which the event loop waits. */
+const MAX_UNSETTLED = 16_384;
+
 /** A map that is written for every entry and seldom read. Hashing waits for a read, which most archives never cause. */
 export class PathMap<T> {
   readonly #map = new Map<string, T>();
@@ -6,7 +9,7 @@ export class PathMap<T> {
 
   set(path: string, value: T): void {
     this.#paths.push(path);
-    this.#values.push(value);
+    if (this.#values.push(value) === MAX_UNSETTLED) this.#settled();
   }
 
   #settled(): Map<string, T> {
