@@ -64,7 +64,17 @@ const archiving = (change) => ({
     return (await change(await sound.openArchive(source, context), source)) ?? sound.openArchive(source, context);
   },
 });
+/** An archive whose bodies are bytes rather than streams. */
+const givingWhole = (change) =>
+  archiving(async ({ entries }) => {
+    const contents = await Promise.all(entries.map((entry) => collect(entry.body())));
+    return { entries: entries.map((entry, at) => ({ ...entry, body: () => change(contents[at]) })) };
+  });
 const pool = new Uint8Array(2 ** 20);
+const pooled = (chunk) => {
+  pool.set(chunk);
+  return pool.subarray(0, chunk.length);
+};
 
 const BROKEN = [
   ["content", /other bytes/, mapping((chunk) => chunk.map((byte) => byte ^ 1))],
@@ -147,14 +157,8 @@ const BROKEN = [
   ],
   ["ownership", /closed a source/, archiving((_, source) => source.close?.())],
   ["ownership", /wrote to its input/, mapping((chunk) => chunk.reverse().toReversed())],
-  [
-    "stable chunks",
-    /after handing it out/,
-    mapping((chunk) => {
-      pool.set(chunk);
-      return pool.subarray(0, chunk.length);
-    }),
-  ],
+  ["stable chunks", /after handing it out/, mapping(pooled)],
+  ["stable chunks", /handing it out/, givingWhole(pooled)],
   [
     "concurrency",
     /number of threads/,
@@ -167,6 +171,11 @@ const BROKEN = [
 
 describe("a sound format", () => {
   for (const { name, run } of formatChecks(sound)) it(`passes ${name}`, run);
+});
+
+describe("a sound format that gives content whole", () => {
+  const format = { ...sound, ...givingWhole((bytes) => bytes.slice()) };
+  for (const { name, run } of formatChecks(format)) it(`passes ${name}`, run);
 });
 
 describe("a broken format", () => {
