@@ -22,7 +22,7 @@ export const defaultLimits: Limits = /* @__PURE__ */ Object.freeze({
 /** Each thread of an encoder can take a hundred megabytes, so more than this must be asked for. */
 const MAX_DEFAULT_CONCURRENCY = 4;
 
-function limitsOf(given: Partial<Limits> = {}): Limits {
+function limitsOf(given: Options["limits"] = {}): Limits {
   const limits: Record<string, number> = { ...defaultLimits };
   for (const [name, value] of Object.entries(given)) {
     // A misspelt or NaN limit would silently be no limit.

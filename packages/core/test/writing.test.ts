@@ -1,7 +1,16 @@
 import { PassThrough, Readable, Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { compressStream, decompressStream, memorySink, openArchive, openWriter, pack, packedSize } from "@holdall/core";
+import {
+  compressStream,
+  decompressStream,
+  memorySink,
+  openArchive,
+  openReader,
+  openWriter,
+  pack,
+  packedSize,
+} from "@holdall/core";
 import { registry } from "holdall";
 import { describe, expect, it, vi } from "vitest";
 import { archiveOf, gather, noise, piped, same, seeded } from "#testing";
@@ -17,6 +26,21 @@ async function contents(bytes, options = {}) {
 
 describe.each(["tar", "tar.gz", "zip", "7z"])("%s", (format) => {
   const options = { registry, format, level: 1 };
+
+  it("takes the entries of a reader, with their content", async () => {
+    const streamed = await gather(
+      pack(
+        [
+          { path: "a", data: piped(big) },
+          { path: "b", data: "b" },
+        ],
+        { registry, format: "zip", level: 1 },
+      ),
+    );
+    const converted = await gather(pack(await openReader(piped(streamed), { registry }), options));
+    const { a, b } = await contents(converted);
+    expect([same(a, big), `${b}`]).toEqual([true, "b"]);
+  });
 
   it("takes every kind of data, in the order given, without each add being awaited", async () => {
     const kinds = [big, new Blob([big]), Readable.from(piped(big)), new Blob([big]).stream(), async () => piped(big)];

@@ -129,3 +129,8 @@ it("walks a tree for pack", async () => {
   await extract(await gather(pack(walk("site", { cwd }), { format: "zip" })), out);
   expect(treeOf(out)).toEqual(treeOf(cwd));
 });
+
+it.each(["filter", "transform"])("refuses an async %s, which would pass for a yes", async (name) => {
+  const options = { cwd: plant(scratch(), { a: "a" }), format: "tar", [name]: async () => false };
+  await expect(create(memorySink(), "a", options)).rejects.toThrow(`${name} must not be async`);
+});

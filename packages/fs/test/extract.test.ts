@@ -281,3 +281,16 @@ it("decodes a link's target like a name", async () => {
   });
   expect(treeOf(out)).toEqual({ link: "-> те" });
 });
+
+it("sets a time to the millisecond", async () => {
+  const entries = [530, 1, 999, 0].map((ms) => ({ path: `${ms}`, data: "a", mtime: new Date(1_700_000_000_000 + ms) }));
+  const out = scratch();
+  await extract(await archiveOf(entries, { format: "7z", codec: "store" }), out);
+  for (const { path, mtime } of entries)
+    expect(fs.statSync(`${out}/${path}`, { bigint: true }).mtimeMs).toBe(BigInt(+mtime));
+});
+
+it("reports damage that ends a stream once", async () => {
+  const cut = rawTar([{ path: "a", data: noise(5000) }]).subarray(0, 3000);
+  expect((await extract(cut, scratch(), { salvage: true })).errors).toMatchObject([{ code: "TRUNCATED", path: "a" }]);
+});

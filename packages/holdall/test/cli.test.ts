@@ -104,6 +104,9 @@ it("fails for a path that is not in the archive, even if others are", () => {
 it("takes flags before the command, and lists as settings", () => {
   const cwd = plant(scratch(), TREE);
   const run = (line) => holdall(line.split(" "), { cwd });
+  expect(run("create a.7z site --set solid=false --set encryptHeaders=true").err).toBe(
+    "holdall: warning: --set encryptHeaders had no effect\n",
+  );
   expect(run("-C site create a.xz a.txt --set filters=[delta,x86]")).toMatchObject({ status: 0, err: "" });
   // The block header's flags count the filters before LZMA2.
   expect(fs.readFileSync(`${cwd}/a.xz`)[13] & 3).toBe(2);

@@ -58,7 +58,7 @@ it("runs 200 extractions at once in bounded memory", async () => {
     return [all.reduce((sum, { bytes }) => sum + bytes, 0), process.resourceUsage().maxRSS * 1024];`,
   );
   expect(bytes).toBe(200 * 3_000_004);
-  expect(peak).toBeLessThan(200 * 6_000_000);
+  expect(peak).toBeLessThan(200 * 4_000_000);
 });
 
 it.skipIf(!fs.existsSync("/dev/fd"))("leaks nothing over 10,000 opens and closes", () => {

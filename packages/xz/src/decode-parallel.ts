@@ -12,6 +12,10 @@ const MIB = 1024 * 1024;
 const MIN_BLOCK = 3 * MIB;
 /** For the output that waits for its turn. Two blocks of `xz -7` fit. */
 const MEMORY_BUDGET = 96 * MIB;
+/** Threads are shared by the whole process, so further streams would take that memory for nothing. */
+const MAX_STREAMS = 2;
+
+let streams = 0;
 
 interface Extent {
   /** From the header to the check. */
@@ -56,7 +60,7 @@ export async function* decodeInParallel(
   const first = context.concurrency > 1 ? await peekExtent(input, checkId) : undefined;
   if (!first || first.size < MIN_BLOCK) return;
   const width = Math.min(context.concurrency, Math.floor(MEMORY_BUDGET / first.size));
-  if (width < 2) return;
+  if (width < 2 || streams >= MAX_STREAMS) return;
 
   const decode = async (block: Uint8Array) => {
     const output: Uint8Array[] = [];
@@ -74,13 +78,18 @@ export async function* decodeInParallel(
       };
     }
   };
-  for await (const { output, record, error } of mapInOrder(
-    takeBlocks(input, checkId, MEMORY_BUDGET / width),
-    width,
-    decode,
-  )) {
-    for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
-    if (!record) throw error;
-    index.add(record);
+  streams++;
+  try {
+    for await (const { output, record, error } of mapInOrder(
+      takeBlocks(input, checkId, MEMORY_BUDGET / width),
+      width,
+      decode,
+    )) {
+      for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
+      if (!record) throw error;
+      index.add(record);
+    }
+  } finally {
+    streams--;
   }
 }

@@ -40,6 +40,7 @@ export type ParseHeader<T> = (bytes: Uint8Array, at: number) => T;
 
 /** Reads forward through the local headers, and then holds the central directory against them. */
 export class ZipReader<Listed extends ZipHeader> implements FormatReader {
+  readonly provisional = true;
   revisions: EntryRevision[] | undefined;
   comment: string | undefined;
   /** At the end: the directory, with each offset set to where the entry was found, and where it began. */

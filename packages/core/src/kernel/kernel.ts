@@ -10,13 +10,13 @@ import {
   DONE,
   FAULT,
   FIRST_ERROR,
-  MAX_IDLE_MEMORY,
   Machine,
   NEED_INPUT,
   OUT_OF_MEMORY,
   TRUNCATED,
   type Turn,
 } from "./machine";
+import { MachinePool } from "./machine-pool";
 import { startOnThread } from "./offload";
 
 export interface KernelDefinition {
@@ -56,7 +56,6 @@ export interface Kernel {
   instantiate(): Promise<KernelInstance>;
 }
 
-const IDLE_MS = 1000;
 /** How much input a worker is given at once. */
 const OFFLOAD_INPUT = 1024 * 1024;
 
@@ -100,15 +99,20 @@ async function* drive(definition: KernelDefinition, engine: Engine, input: ByteI
   }
 }
 
-function localEngine(machine: Machine, onFault: () => void, release: () => void): Engine {
+function localEngine(machine: Machine, pool: MachinePool): Engine {
+  let hasFaulted = false;
+  let isReleased = false;
   return {
     turn(input, isLast = false) {
       if (input) machine.give(input, isLast);
       const turn = machine.run(1, Infinity);
-      if (turn.status === FAULT) onFault();
+      hasFaulted ||= turn.status === FAULT;
       return turn;
     },
-    release,
+    release() {
+      if (!isReleased) pool.giveBack(hasFaulted ? undefined : machine);
+      isReleased = true;
+    },
   };
 }
 
@@ -116,8 +120,6 @@ function localEngine(machine: Machine, onFault: () => void, release: () => void)
 export function defineKernel(definition: KernelDefinition): Kernel {
   let compiled: Promise<WebAssembly.Module> | undefined;
   let identity: string | undefined;
-  let spare: Machine | undefined;
-  let spareTimer: ReturnType<typeof setTimeout> | undefined;
 
   const compile = () => {
     if (typeof WebAssembly === "undefined") {
@@ -127,26 +129,11 @@ export function defineKernel(definition: KernelDefinition): Kernel {
     return compiled;
   };
 
+  const pool = new MachinePool(async () => new Machine(await WebAssembly.instantiate(await compile())));
+
   const borrow = async () => {
-    const reused = spare;
-    spare = undefined;
-    const machine = reused ?? new Machine(await WebAssembly.instantiate(await compile()));
-    let reusable = true;
-    const spoil = () => {
-      reusable = false;
-    };
-    const engine = localEngine(machine, spoil, () => {
-      if (reusable && machine.exports.memory.buffer.byteLength <= MAX_IDLE_MEMORY) {
-        spare = machine;
-        clearTimeout(spareTimer);
-        spareTimer = setTimeout(() => {
-          spare = undefined;
-        }, IDLE_MS);
-        spareTimer.unref?.();
-      }
-      spoil();
-    });
-    return { machine, engine };
+    const machine = await pool.take();
+    return { machine, engine: localEngine(machine, pool) };
   };
 
   const stream: Kernel["stream"] = async function* (args, chunks, context, offload = false) {

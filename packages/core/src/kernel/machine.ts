@@ -123,6 +123,3 @@ export class Machine {
     return { status: DONE, output, unused, results: [...control.subarray(RESULTS)] };
   }
 }
-
-/** An idle machine is kept for the next stream unless it has grown past this. */
-export const MAX_IDLE_MEMORY: number = 32 * 1024 * 1024;

@@ -28,7 +28,7 @@ function borrowed(source: Source, session: Session): Source {
   const taken: Uint8Array[] = [];
   session.own(() => {
     // Put back first: a Node stream that has run dry would otherwise end.
-    if (!isResponse) putBack(source, taken);
+    if (!isResponse) putBack(source as object, taken);
     return tap.release(!!isResponse);
   });
   const chunks = async function* () {

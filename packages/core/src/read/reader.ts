@@ -17,6 +17,8 @@ export interface Reader extends AsyncIterable<Entry>, Closable {
   readonly codecs: readonly string[];
   /** Some formats have it only at the end. */
   readonly comment: string | undefined;
+  /** There may be `revisions`. */
+  readonly provisional: boolean;
   /** At the end: what the format learned too late, as ZIP does of modes and symlinks on a pipe. */
   readonly revisions: readonly EntryRevision[];
   /** The next entry, or `undefined` at the end. An unread body is skipped, and can no longer be read. */
@@ -120,6 +122,7 @@ async function createReader(open: Opening): Promise<Reader> {
   return disposable({
     format: open.format.id,
     codecs: layers.codecs.map((codec) => codec.id),
+    provisional: !!source.provisional,
     get comment() {
       return source.comment;
     },

@@ -62,6 +62,8 @@ export interface SolidCursor {
 export interface FormatReader {
   /** The next entry, or `undefined` at the end. It passes over what is left of the previous body. */
   next(): Promise<FormatEntry | undefined>;
+  /** What it says of an entry may yet be changed by `revisions`. */
+  readonly provisional?: boolean | undefined;
   /** Read once `next` has reached the end. */
   readonly revisions?: readonly EntryRevision[] | undefined;
   readonly comment?: string | undefined;

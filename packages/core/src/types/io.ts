@@ -25,8 +25,8 @@ export interface LazySource {
 
 export type SingleSource = DirectSource | LazySource;
 
-/** A list is the volumes of one archive, in order. */
-export type Source = SingleSource | readonly SingleSource[];
+/** A list is the volumes of one archive, in order. `null`, which `response.body` may be, is INVALID_USE. */
+export type Source = SingleSource | readonly SingleSource[] | null;
 
 /** What Holdall needs of a Node writable stream. */
 export interface NodeWritable {

@@ -62,7 +62,7 @@ export interface Options {
   readonly signal?: AbortSignal | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
   readonly onWarning?: ((warning: Warning) => void) | undefined;
-  readonly limits?: Partial<Limits> | undefined;
+  readonly limits?: { readonly [Name in keyof Limits]?: number | undefined } | undefined;
   readonly password?: Password | PasswordFunction | undefined;
   /** For names that the archive does not mark as Unicode: a label such as `"shift_jis"`, or a function. */
   readonly encoding?: string | ((bytes: Uint8Array) => string) | undefined;

@@ -12,6 +12,7 @@ import { codecId } from "./target";
 /** Text is written as UTF-8. A function is called when the entry's turn comes, and what it gives is closed after. */
 export type EntryData = string | SingleSource | (() => MaybePromise<string | SingleSource>);
 
+/** An entry that was read is one too, and its own `data`. */
 export interface NewEntry {
   /** Separated by `/`. A leading slash is dropped, and `..` is refused. */
   readonly path: string;

@@ -10,7 +10,7 @@ import type { Keeper } from "../source/open";
 import { isNodeReadable } from "../source/streams";
 import { createSpool } from "../spool";
 import type { MaybePromise } from "../types/bytes";
-import type { EntryType } from "../types/entry";
+import type { EntryBody, EntryType } from "../types/entry";
 import type { FormatEntry, FormatWriter, NewHeader, WriteContext } from "../types/format";
 import type { ByteSink, Sink } from "../types/io";
 import type { WriteOptions } from "../types/options";
@@ -163,7 +163,7 @@ async function createWriter(given: Sink, session: Session): Promise<CopyingWrite
       try {
         if (result) throw invalidUse("The archive has been finished");
         const header = headerOf(entry, defaults);
-        const { data } = entry;
+        const data = entry.data ?? ("chunks" in entry ? (entry as NewEntry & EntryBody) : undefined);
         // A stream that fails while it waits its turn must not crash the process.
         if (isNodeReadable(data)) data.on("error", ignore);
         return header ? enqueue(header.path, () => write(header, data)) : Promise.resolve();

@@ -2,6 +2,7 @@ import type { Stats } from "node:fs";
 import nodePath from "node:path";
 import type { EntryType, NewEntry, Options } from "@holdall/core";
 import { breathe, choiceSetting, typeOfUnixMode } from "@holdall/core/kit";
+import { immediate } from "../callbacks";
 import { pathOf } from "../file-source";
 import { fs, TEMPORARY_NAME } from "../file-system";
 import { matcherFor, type Patterns } from "../patterns";
@@ -99,7 +100,7 @@ export async function walkFor(
       if (own?.ino === stats.ino && own.dev === stats.dev && own.birthtimeMs === stats.birthtimeMs) return false;
       if (path.endsWith(".tmp") && TEMPORARY_NAME.test(nodePath.posix.basename(path))) return false;
       const type = typeOfUnixMode(stats.mode);
-      return !type || (filter?.({ path, type, size: stats.size }) ?? true);
+      return !type || (immediate("filter", filter?.({ path, type, size: stats.size })) ?? true);
     },
     onUnreadable(path, error) {
       if (!options.skipUnreadable) throw error;
@@ -139,7 +140,7 @@ export async function walkFor(
           rules.onUnreadable(found.path, error);
           continue;
         }
-        if (transform) entry = transform(entry);
+        if (transform) entry = immediate("transform", transform(entry));
         if (identity && entry.type === "file") firstNames.set(identity, entry.path);
         yield entry;
       }

@@ -16,6 +16,8 @@ export interface DestinationRules {
   readonly overwrite: boolean | "skip";
   /** Links must resolve inside. */
   readonly guardLinks: boolean;
+  /** The archive's last word on its entries comes at its end, so files that were there are replaced only in `commit`. */
+  readonly holdReplacements: boolean;
   /** The caller's code runs between entries, and could swap a directory for a link. */
   readonly callsOut: boolean;
 }
@@ -32,8 +34,6 @@ export interface Draft<T> {
  * Nothing is opened for writing but what has just been created, and no path with a link in it is used.
  */
 export class Destination {
-  /** The archive's last word on its entries comes at its end, so files that were there are replaced only in `commit`. */
-  holdsReplacements = false;
   readonly #root: string;
   readonly #rules: DestinationRules;
   readonly #guard: LinkGuard | undefined;
@@ -177,7 +177,7 @@ export class Destination {
       const found = lstat(absolute);
       const wasThere = !this.isOurs(path) || this.#held.has(path);
       this.#dropHeld(path);
-      if (this.holdsReplacements && wasThere && found?.isFile() && linkTarget === undefined)
+      if (this.#rules.holdReplacements && wasThere && found?.isFile() && linkTarget === undefined)
         this.#held.set(path, temporary);
       else {
         if (found?.isDirectory()) this.#removeDirectory(path);

@@ -29,11 +29,6 @@ function explained(cause: unknown, { path }: Entry): unknown {
   return new HoldallError("UNSUPPORTED", `${path}: The path or link is too long for this file system`, { path, cause });
 }
 
-/** A ZIP that is read forward tells only at its end what each entry is, and whether it counts at all. */
-function isProvisional({ format }: Reader, { details }: Entry): boolean {
-  return format === "zip" && details.externalAttributes === undefined;
-}
-
 async function extractEntries(
   reader: Reader,
   destination: Destination,
@@ -55,7 +50,8 @@ async function extractEntries(
   };
   const survive = (error: unknown): "failed" => {
     if (!salvage || !(error instanceof HoldallError) || error.code === "LIMIT_EXCEEDED") throw error;
-    errors.push(error);
+    // Damage that ends a stream is met twice: in its entry, and on the way to the next.
+    if (error.path !== undefined || !errors.at(-1)?.message.endsWith(error.message)) errors.push(error);
     return "failed";
   };
   const unplaced = ({ type }: Entry, path: string | undefined): SkipReason | undefined => {
@@ -72,8 +68,6 @@ async function extractEntries(
       intact = !survive(error);
     }
     if (!entry) break;
-    // What is salvaged from a cut ZIP has to stand without its directory.
-    if (!index) destination.holdsReplacements = reader.codecs.length > 0 || (!salvage && isProvisional(reader, entry));
     let reason: SkipReason | undefined = "excluded";
     try {
       if (placement.matches(entry) && (!filter || (await filter(entry)))) {
@@ -129,7 +123,9 @@ export async function extract(
   try {
     const callsOut =
       !!(options.filter ?? options.rename ?? options.onProgress) || Symbol.asyncIterator in Object(source);
-    const rules = { overwrite, callsOut, guardLinks: links === "inside" };
+    // What is salvaged from a cut ZIP has to stand without its directory.
+    const holdReplacements = reader.codecs.length > 0 || (reader.provisional && !options.salvage);
+    const rules = { overwrite, callsOut, guardLinks: links === "inside", holdReplacements };
     destination = new Destination(pathOf(directory), rules);
     return await extractEntries(reader, destination, placement, options);
   } catch (error) {

@@ -26,10 +26,12 @@ function permissions(mode: number | undefined, fallback: number): number {
   return (mode ?? 0) & 0o777 || fallback;
 }
 
-function setTime(fd: number, mtime: Date): void {
-  // Node checks a number more cheaply than a date, but takes a negative one for the present.
-  const time = mtime.getTime() < 0 ? mtime : mtime.getTime() / 1000;
-  fs.futimesSync(fd, time, time);
+/** What Node's `utimes` calls take. */
+function timesOf(date: Date): [Date | number, Date | number] {
+  const ms = date.getTime();
+  // Node cuts to microseconds, and 0.53 is a little under that. It takes a negative number for the present.
+  const time = ms < 0 ? date : (ms % 1000 ? ms + 0.0005 : ms) / 1000;
+  return [time, time];
 }
 
 /** Turns entries into files, directories and links. Each method gives the reason if it made nothing. */
@@ -86,7 +88,7 @@ export class Extraction {
       try {
         const written = writeContent(fd, { first, rest }, entry);
         size = typeof written === "number" ? written : await written;
-        if (entry.mtime) setTime(fd, entry.mtime);
+        if (entry.mtime) fs.futimesSync(fd, ...timesOf(entry.mtime));
         this.#setOwner(entry, (uid, gid) => fs.fchownSync(fd, uid, gid));
       } finally {
         fs.closeSync(fd);
@@ -139,7 +141,7 @@ export class Extraction {
     if (!draft) return "exists";
     this.#keep(draft);
     const { absolute } = this.#destination.find(path) ?? {};
-    if (absolute && entry.mtime) fs.lutimesSync(absolute, entry.mtime, entry.mtime);
+    if (absolute && entry.mtime) fs.lutimesSync(absolute, ...timesOf(entry.mtime));
     if (absolute) this.#setOwner(entry, (uid, gid) => fs.lchownSync(absolute, uid, gid));
     this.counts.links++;
     return undefined;
@@ -224,7 +226,7 @@ export class Extraction {
     const { absolute, stats } = found;
     const draft = this.#destination.create(to, (other) => {
       fs.copyFileSync(absolute, other, fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE);
-      fs.utimesSync(other, stats.mtime, stats.mtime);
+      fs.utimesSync(other, ...timesOf(stats.mtime));
     });
     if (draft) this.#keep(draft);
     this.#destination.withdraw(from);
@@ -252,7 +254,7 @@ export class Extraction {
     if (!deleted && (type ?? "file") === "file") {
       // The file's present mode shows what the umask allows.
       if (mode) fs.chmodSync(absolute, permissions(mode, 0o666) & searchable(stats.mode));
-      if (mtime) fs.utimesSync(absolute, mtime, mtime);
+      if (mtime) fs.utimesSync(absolute, ...timesOf(mtime));
       return undefined;
     }
     const isLink = type === "symlink" && !deleted;
@@ -277,7 +279,7 @@ export class Extraction {
       if (!found) continue;
       if (isOurs) this.#setOwner(directory, (uid, gid) => fs.lchownSync(found.absolute, uid, gid));
       try {
-        if (mtime) fs.lutimesSync(found.absolute, mtime, mtime);
+        if (mtime) fs.lutimesSync(found.absolute, ...timesOf(mtime));
       } catch (error) {
         if (isOurs || !hasErrno(error, "EPERM")) throw error;
       }

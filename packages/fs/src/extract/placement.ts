@@ -1,5 +1,6 @@
 import type { EntryInfo } from "@holdall/core";
 import { choiceSetting, integerSetting, plainPath } from "@holdall/core/kit";
+import { immediate } from "../callbacks";
 import { type Matcher, matcherFor } from "../patterns";
 import { IS_WINDOWS } from "./destination";
 import type { ExtractOptions } from "./options";
@@ -35,7 +36,7 @@ export class Placement {
     const { flatten, rename, onWarning } = this.#options;
     let path = relativePath(entry.path, this.#strip, IS_WINDOWS);
     if (flatten) path = entry.type === "directory" ? "" : path.slice(path.lastIndexOf("/") + 1);
-    if (path && rename) path = relativePath(rename(path, entry), 0, IS_WINDOWS);
+    if (path && rename) path = relativePath(immediate("rename", rename(path, entry)), 0, IS_WINDOWS);
     const valid = IS_WINDOWS ? windowsPath(path) : path;
     if (valid === path) return path;
     if (this.#invalidNames === "fail") throw unsafePath(entry.path, "Windows forbids this name");

@@ -16,11 +16,6 @@ export interface ExtractFlags
 
 const GLOB_SYNTAX = /[*?[{(|"\\]/;
 
-/** Damage that ends a stream is met twice: in its entry, and on the way to the next. */
-function repeats(error: HoldallError, last: HoldallError | undefined): boolean {
-  return error.path === undefined && !!last?.message.endsWith(error.message);
-}
-
 export async function extractCommand(
   job: Job,
   flags: ExtractFlags,
@@ -43,7 +38,7 @@ export async function extractCommand(
     filter: patterns.length ? note : undefined,
     overwrite: flags.skipExisting ? "skip" : flags.overwrite,
   });
-  for (const [at, error] of errors.entries()) if (!repeats(error, errors[at - 1])) job.fail(describeError(error));
+  for (const error of errors) job.fail(describeError(error));
   if (plain.missing.size) for (const { path } of skipped) plain.meet(path);
   const unmatched = matched ? [...plain.missing] : patterns;
   if (unmatched.length) throw new Error(`Nothing in the archive matches ${unmatched.join(" or ")}`);
@@ -73,7 +68,8 @@ export async function testCommand(job: Job, flags: ReadFlags, archive: string): 
   let last: HoldallError | undefined;
   const report = (error: unknown) => {
     if (!(error instanceof HoldallError) || error.code === "LIMIT_EXCEEDED") throw error;
-    if (!repeats(error, last)) job.fail(describeError(error));
+    // Damage that ends a stream is met twice: in its entry, and on the way to the next.
+    if (error.path !== undefined || !last?.message.endsWith(error.message)) job.fail(describeError(error));
     last = error;
   };
   await withReader(archive, { ...job.readOptions(flags), salvage: true, readLinks: false }, async (reader) => {

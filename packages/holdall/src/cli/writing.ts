@@ -28,8 +28,33 @@ function destinationFor(archive: string): Sink | string {
   return process.stdout;
 }
 
-function writeOptions(job: Job, { format, codec, level, reproducible, set }: WriteFlags): WriteOptions {
-  return { ...job.options, format, codec, level, reproducible, formatOptions: set, codecOptions: set };
+/** Runs `write` with the options that the flags give, and says what came of it. */
+async function writeArchive(
+  job: Job,
+  { format, codec, level, reproducible, set = {} }: WriteFlags,
+  archive: string,
+  write: (options: WriteOptions) => Promise<WriteResult>,
+): Promise<void> {
+  // Providers pass over names that they do not know, so only watching them shows a misspelt one.
+  const unread = new Set<string | symbol>(Object.keys(set));
+  const watched = new Proxy(set, {
+    get(settings, name) {
+      unread.delete(name);
+      return Reflect.get(settings, name);
+    },
+  });
+  const settings = unread.size ? watched : undefined;
+  const result = await write({
+    ...job.options,
+    format,
+    codec,
+    level,
+    reproducible,
+    formatOptions: settings,
+    codecOptions: settings,
+  });
+  if (unread.size && !job.quiet) job.terminal.say(`warning: --set ${[...unread].join(", ")} had no effect`);
+  summarise(job, archive, result);
 }
 
 function summarise(job: Job, archive: string, { entries, bytes, archiveBytes }: WriteResult): void {
@@ -51,14 +76,15 @@ export async function createCommand(job: Job, flags: CreateFlags, archive: strin
   const { exclude, prefix, followLinks, hardLinks, skipUnreadable } = flags;
   const epoch = flags.reproducible && process.env.SOURCE_DATE_EPOCH;
   if (epoch && !/^\d+$/.test(epoch)) throw new Error(`SOURCE_DATE_EPOCH must be a number of seconds, not "${epoch}"`);
-  const result = await create(destinationFor(archive), paths, {
-    ...writeOptions(job, flags),
-    ...{ exclude, prefix, followLinks, hardLinks, skipUnreadable },
-    cwd: flags.directory,
-    mtime: epoch ? new Date(Number(epoch) * 1000) : undefined,
-    password: job.options.password ?? (flags.encrypt ? askNewPassword : undefined),
-  });
-  summarise(job, archive, result);
+  await writeArchive(job, flags, archive, (options) =>
+    create(destinationFor(archive), paths, {
+      ...options,
+      ...{ exclude, prefix, followLinks, hardLinks, skipUnreadable },
+      cwd: flags.directory,
+      mtime: epoch ? new Date(Number(epoch) * 1000) : undefined,
+      password: job.options.password ?? (flags.encrypt ? askNewPassword : undefined),
+    }),
+  );
 }
 
 export async function convertCommand(job: Job, flags: ConvertFlags, from: string, to: string): Promise<void> {
@@ -76,8 +102,9 @@ export async function convertCommand(job: Job, flags: ConvertFlags, from: string
     const totalBytes = archive.entries.reduce((sum, { size }) => sum + (size ?? 0), 0);
     const draw = job.options.onProgress;
     const onProgress = draw && ((progress: Progress) => draw({ ...progress, totalBytes }));
-    const options = { ...writeOptions(job, flags), password, onProgress };
-    summarise(job, to, await edit(archive).saveTo(toSink(destination), options));
+    await writeArchive(job, flags, to, (options) =>
+      edit(archive).saveTo(toSink(destination), { ...options, password, onProgress }),
+    );
   } finally {
     await archive.close();
   }

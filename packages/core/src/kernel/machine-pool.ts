@@ -1,0 +1,64 @@
+import type { Machine } from "./machine";
+
+/** An idle machine is kept this long for the next stream, unless it has grown past this. */
+const [IDLE_MS, MAX_IDLE_MEMORY] = [1000, 32 * 1024 * 1024];
+/** Each live instance makes the next slower to create, so beyond this many a stream waits for a used one. */
+const MAX_EAGER = 8;
+/** It waits no longer than this after the last one came back, as their users may be waiting for it. */
+const PATIENCE_MS = 10;
+
+// Taken now, so that a caller's tests can use fake timers without stalling Holdall.
+const startTimer = setTimeout;
+const stopTimer = clearTimeout;
+
+/** The instances of one kernel on this thread. */
+export class MachinePool {
+  readonly #create: () => Promise<Machine>;
+  readonly #waiting: ((machine: Machine | undefined) => void)[] = [];
+  #wanted = 0;
+  #spare: Machine | undefined;
+  #spareTimer: ReturnType<typeof setTimeout> | undefined;
+  #waitTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(create: () => Promise<Machine>) {
+    this.#create = create;
+  }
+
+  async take(): Promise<Machine> {
+    let used = this.#spare;
+    this.#spare = undefined;
+    if (++this.#wanted > MAX_EAGER && !used) {
+      used = await new Promise((resolve) => this.#waiting.push(resolve) === 1 && this.#losePatienceLater());
+    }
+    try {
+      return used ?? (await this.#create());
+    } catch (error) {
+      this.giveBack(undefined);
+      throw error;
+    }
+  }
+
+  /** Call it once for each `take`, with `undefined` for a machine that must not be used again. */
+  giveBack(machine: Machine | undefined): void {
+    this.#wanted--;
+    if (this.#waiting.length) this.#serveNext(machine);
+    else if (machine && machine.exports.memory.buffer.byteLength <= MAX_IDLE_MEMORY) {
+      this.#spare = machine;
+      stopTimer(this.#spareTimer);
+      this.#spareTimer = startTimer(() => {
+        this.#spare = undefined;
+      }, IDLE_MS);
+      this.#spareTimer.unref?.();
+    }
+  }
+
+  #serveNext(machine: Machine | undefined): void {
+    stopTimer(this.#waitTimer);
+    this.#waiting.shift()?.(machine);
+    if (this.#waiting.length) this.#losePatienceLater();
+  }
+
+  #losePatienceLater(): void {
+    this.#waitTimer = startTimer(() => this.#serveNext(undefined), PATIENCE_MS);
+  }
+}
