@@ -15,7 +15,7 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     only: { type: "string", default: "" },
-    runs: { type: "string", default: "5" },
+    runs: { type: "string", default: "9" },
     data: { type: "string", default: path.join(os.tmpdir(), "holdall-bench-data") },
     rar: { type: "string" },
     write: { type: "boolean", default: false },
