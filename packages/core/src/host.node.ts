@@ -34,14 +34,17 @@ export async function openTemporaryFile(): Promise<Omit<Spool, "size"> | undefin
 }
 
 const litter: unknown[] = [];
+const NUDGE_PIECE = 512_000;
 
 /**
  * V8 frees used chunks when it collects the young heap, which streaming barely touches, so that some 70 MB of them
  * can pile up. A little garbage on that heap for each large chunk has it collect sooner.
  */
 export function nudgeCollector(chunkLength: number): void {
-  if (chunkLength < 64 * 1024) return;
-  // Stored, or the compiler would drop it; but not kept, or the young heap would grow.
-  litter.push(new Array(Math.min(chunkLength >> 5, 16_000)));
-  litter.pop();
+  // In pieces, as a longer array would not be on that heap.
+  for (let left = chunkLength; left >= 64 * 1024; left -= NUDGE_PIECE) {
+    // Stored, or the compiler would drop it; but not kept, or the young heap would grow.
+    litter.push(new Array(Math.min(left, NUDGE_PIECE) >> 5));
+    litter.pop();
+  }
 }

@@ -6,6 +6,13 @@ import type { Context } from "./types/provider";
 
 type Cleanup = () => MaybePromise<unknown>;
 
+/** Making an error takes a tenth of the time that a tiny archive does, so it waits until one is needed. */
+const CLOSED = {
+  get reason() {
+    return invalidUse("The archive has been closed");
+  },
+};
+
 // Node warns from the eleventh listener on a signal, so all calls that share one share a listener.
 const abortHandlers = /* @__PURE__ */ new WeakMap<AbortSignal, Set<() => void>>();
 
@@ -125,7 +132,7 @@ export class Session {
 
   close(): Promise<void> {
     if (this.#closing) return this.#closing.catch(ignore);
-    this.#stop ??= { reason: invalidUse("The archive has been closed") };
+    this.#stop ??= CLOSED;
     for (const reject of this.#waiting) reject(this.#stop.reason);
     this.#closing = this.#cleanUp();
     return this.#closing;
