@@ -49,7 +49,7 @@ function variant({ forNode, ...options }) {
  * used providers inside. Those still run only when they are needed.
  */
 function command() {
-  const inside = /^@holdall\/(manifest|core|fs|zip|tar|gzip|deflate|crypto)(\/|$)/;
+  const inside = /^@holdall\/(manifest|core|fs|zip|tar|rar|gzip|deflate|crypto)(\/|$)/;
   const settings = { format: ["esm"], splitting: false, minify: true, noExternal: [inside], plugins: [] };
   return variant({ forNode: true, entry: { cli: "src/cli/main.ts" }, tsconfig: "../../tsconfig.json", ...settings });
 }
