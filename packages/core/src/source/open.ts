@@ -111,7 +111,8 @@ export async function openSingle(
 ): Promise<Opened> {
   if (!isLazy(source)) return openDirect(source, owned, session, keep);
   const done = new AbortController();
-  keep(() => done.abort());
+  // The default reason, a DOMException, takes Node a few milliseconds to load.
+  keep(() => done.abort(invalidUse("The archive has been closed")));
   // Adopted inside the wait, so that what arrives after an abort is still closed.
   const adopt = (open: () => MaybePromise<DirectSource | undefined>, name: string | undefined) =>
     session.waitFor(async (): Promise<Opened | undefined> => {
