@@ -16,7 +16,9 @@ export function check() {
 
   // `--force` skips asking the registry what is published.
   const args = ["--recursive", "publish", "--dry-run", "--no-git-checks", "--force"];
-  const output = run(tool("pnpm"), args, { cwd: copy, env: { npm_config_offline: "true" } });
+  // The output is read, so `npm run --silent` must not reach it.
+  const env = { npm_config_offline: "true", npm_config_loglevel: "notice" };
+  const output = run(tool("pnpm"), args, { cwd: copy, env });
   for (const { manifest } of packages(copy)) {
     assert.equal(manifest.version, version, `${manifest.name} is not at ${version}`);
     assert.ok(output.includes(`+ ${manifest.name}@${version}`), `${manifest.name} would not be published`);
