@@ -44,9 +44,7 @@ describe.each(names)("%s", (name) => {
 
   it("touches Node only where it may", () => {
     const mayUseNode = (file) =>
-      name === "fs" ||
-      /^cli\/|\.worker\.ts$/.test(file) ||
-      (/^node\/|\.node\.ts$/.test(file) && manifest.exports["."].import.node);
+      name === "fs" || /^cli\//.test(file) || (/^node\/|\.node\.ts$/.test(file) && manifest.exports["."].import.node);
     const usesNode = ({ text, imports }) =>
       imports.some((specifier) => specifier.startsWith("node:") || builtinModules.includes(specifier)) ||
       /\b(Buffer\.\w+\(|process\.\w)/.test(text);

@@ -7,7 +7,7 @@ import type { Context } from "./types/provider";
 type Cleanup = () => MaybePromise<unknown>;
 
 /** Making an error takes a tenth of the time that a tiny archive does, so it waits until one is needed. */
-const CLOSED = {
+export const CLOSED: { readonly reason: HoldallError } = {
   get reason() {
     return invalidUse("The archive has been closed");
   },

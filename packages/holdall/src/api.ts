@@ -74,10 +74,6 @@ export function packedSize(entries: core.NewEntries, options: WriteOptions): Pro
 
 /** Edits an open archive, or builds a new one. It can be saved over the file it came from. */
 export function edit(archive?: core.Archive): core.Editor<SinkOrPath> {
-  // Every other function here takes a path, and core would take one for an empty archive.
-  if (archive !== undefined && !Array.isArray(archive?.entries)) {
-    throw new core.HoldallError("INVALID_USE", "edit takes an open archive: edit(await openArchive(source))");
-  }
   const editor = core.edit(archive);
   const { saveTo } = editor;
   return Object.assign(editor, {

@@ -106,8 +106,7 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
 
   async *rawBody(): Chunks {
     if (!this.compressedSize) return;
-    const stored = await this.load();
-    yield* asChunks(stored);
+    yield* asChunks(await this.load());
   }
 
   async slice(): Promise<RandomAccessSource | undefined> {

@@ -163,8 +163,7 @@ export class StreamedEntry extends ZipHeader implements FormatEntry {
   }
 
   async *rawBody(): Chunks {
-    const stored = await this.#load();
-    yield* asChunks(stored);
+    yield* asChunks(await this.#load());
   }
 
   /** Passes over what is left of the entry. */

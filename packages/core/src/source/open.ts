@@ -2,7 +2,7 @@ import { invalidUse } from "../errors";
 import { EMPTY } from "../kit/bytes";
 import { readRange } from "../kit/range";
 import { storedEntryOf } from "../read/stored-entry";
-import type { Session } from "../session";
+import { CLOSED, type Session } from "../session";
 import type { Chunks, MaybePromise, RandomAccessSource } from "../types/bytes";
 import type { Entry } from "../types/entry";
 import type { DirectSource, LazySource, SingleSource } from "../types/io";
@@ -112,7 +112,7 @@ export async function openSingle(
   if (!isLazy(source)) return openDirect(source, owned, session, keep);
   const done = new AbortController();
   // The default reason, a DOMException, takes Node a few milliseconds to load.
-  keep(() => done.abort(invalidUse("The archive has been closed")));
+  keep(() => done.abort(CLOSED.reason));
   // Adopted inside the wait, so that what arrives after an abort is still closed.
   const adopt = (open: () => MaybePromise<DirectSource | undefined>, name: string | undefined) =>
     session.waitFor(async (): Promise<Opened | undefined> => {

@@ -117,6 +117,10 @@ async function writeItems(
 
 /** Edits an open archive, or builds a new one. The archive must stay open until `saveTo` is done. */
 export function edit(archive?: Archive): Editor {
+  // A path or bytes would pass for an empty archive.
+  if (archive !== undefined && !Array.isArray(archive?.entries)) {
+    throw invalidUse("edit takes an open archive: edit(await openArchive(source))");
+  }
   let items = itemsOf(archive?.entries ?? []);
   const paths = new Set(items.map((item) => item.path));
 
