@@ -9,6 +9,27 @@ export interface StoredFile {
   readonly mtime?: Date | undefined;
 }
 
+/** A place in a compressed stream where decoding can start without the data before it. */
+export interface RestartPoint {
+  /** The first byte that the codec needs, as `input.position` counts in the `decode` that found the point. */
+  readonly inputOffset: number;
+  /** How many bytes that `decode` gives before the point. */
+  readonly outputOffset: number;
+  /**
+   * Whatever else `resume` needs, such as a bit offset and a window. Indexes store it, so later versions of the codec
+   * must still understand it, and it may come back damaged or forged.
+   */
+  readonly state?: Uint8Array | undefined;
+}
+
+/** Collects the restart points that a codec passes while it decodes. */
+export interface RestartRecorder {
+  /** The lowest `outputOffset` at which another point is wanted. It only rises. Earlier points are ignored. */
+  readonly wantedFrom: number;
+  /** Offers a point. Call it in the stream's order. The recorder keeps `state`, so do not change it afterwards. */
+  add(point: RestartPoint): void;
+}
+
 /** What a codec's `decode` is given: the call's settings, and what the container knows about this stream. */
 export interface DecodeContext extends Context {
   /** The id of the provider whose structure holds this stream, or `undefined` for a stream on its own. */
@@ -32,6 +53,8 @@ export interface DecodeContext extends Context {
    * been yielded, they belong to the caller: leave them in the input.
    */
   readonly mayBeFollowed?: (() => MaybePromise<boolean>) | undefined;
+  /** Where a codec that has `resume` reports its restart points. Do not pass it on unchanged to another codec. */
+  readonly restarts?: RestartRecorder | undefined;
 }
 
 /** What a codec's `encode` is given: the call's settings, and where the stream will be stored. */
@@ -74,6 +97,11 @@ export interface CodecDefinition extends ProviderBase {
   readonly concatenates?: boolean;
   /** Decompresses `input`. It throws a `HoldallError` for bad data, and must not close `input`. */
   decode?(input: ByteInput, context: DecodeContext): Chunks;
+  /**
+   * Yields what `decode` gives from `point.outputOffset` to its end. `input` starts at `point.inputOffset`. Checksums
+   * that also cover earlier data are passed over. The caller usually stops early, so read and decode little ahead.
+   */
+  resume?(input: ByteInput, point: RestartPoint, context: DecodeContext): Chunks;
   /** Compresses `input`. Leave it out for a codec that only decodes. */
   encode?(input: Chunks, context: EncodeContext): Chunks;
   /**
