@@ -9,7 +9,8 @@ import {
 } from "@holdall/core";
 import { asChunks, blocksOf, collect, EMPTY, integerSetting, invalidUse } from "@holdall/core/kit";
 import { BLOCK_SIZE, type Block, WINDOW_SIZE } from "./block";
-import { deflateBlock, deflateBlocks, inflate, inflateBuffer } from "./engine";
+import { inflate, inflateBuffer } from "./decoding";
+import { deflateBlock, deflateBlocks } from "./encoding";
 import { deflateManifest } from "./manifest";
 
 /** The `codecOptions` of `deflate` and `zlib`. */

@@ -1,5 +1,6 @@
 import * as zlib from "node:zlib";
-import { inflateOptions, plain } from "./node/whole";
+import { plain } from "./node/plain";
+import { inflateOptions } from "./node/whole";
 
 /** Lower than for raw deflate, as zlib streams come in runs of blocks that are decoded side by side, as in SquashFS. */
 const MIN_FOR_POOL = 64 * 1024;

@@ -1,7 +1,7 @@
 import * as zlib from "node:zlib";
 import type { ByteInput, Chunks, Context } from "@holdall/core";
 import { corrupt, takeLease, truncated } from "@holdall/core/kit";
-import { plain } from "./whole";
+import { plain } from "./plain";
 
 /** Chunks inflated ahead of the consumer. */
 const READ_AHEAD = 3;

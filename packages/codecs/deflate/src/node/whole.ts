@@ -1,11 +1,7 @@
 // Small streams in one synchronous call.
 import * as zlib from "node:zlib";
+import { plain } from "./plain";
 import { type InflateInto, reusableInflater } from "./reuse";
-
-/** A `Buffer` as a plain `Uint8Array`, without copying. */
-export function plain(buffer: Uint8Array): Uint8Array {
-  return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
-}
 
 let inflater: InflateInto | undefined;
 let scratch: Uint8Array | undefined;

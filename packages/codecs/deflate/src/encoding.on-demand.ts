@@ -1,8 +1,6 @@
-// As engine.ts, but the encoder is fetched when it is first needed.
+// As encoding.ts, but the encoder is fetched when it is first needed.
 import { type Chunks, type Context, HoldallError } from "@holdall/core";
 import type { Block } from "./block";
-
-export { inflate, inflateBuffer } from "./pako/inflate";
 
 const loadEncoder = () =>
   import("./pako/deflate").catch((cause) => {
