@@ -1,4 +1,4 @@
-// Usage: pnpm bench [npm|native|formats|codecs|bounds ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
+// Usage: pnpm bench [npm|native|formats|codecs|browser|bounds ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
 //                   [--write | --against DIR]
 // It measures the built command, so build first. docs/performance.md describes the flags.
 import fs from "node:fs";
@@ -29,7 +29,7 @@ if (flags.against && positionals.some((name) => name !== "npm")) throw new Error
 
 const withPeers = jobGroups(flags.rar && path.resolve(flags.rar));
 const groups = flags.against ? { npm: againstCheckout(withPeers.npm, flags.against) } : withPeers;
-const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "bounds"];
+const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "browser", "bounds"];
 
 const folder = fileURLToPath(new URL(".", import.meta.url));
 // The RAR job checks its output against a peer's, even with --against.
@@ -47,7 +47,9 @@ function runJob(job) {
   return { job, ours, theirs, ratio: ours.seconds / theirs.seconds };
 }
 
-function runGroup(name) {
+async function runGroup(name) {
+  // Loaded only now, as it imports what was just installed.
+  if (name === "browser") return (await import("./browser/index.mjs")).browserTable(data, runs, wanted);
   if (name === "bounds") {
     const rows = Object.entries(BOUNDS).flatMap(([key, run]) => (wanted.test(key) ? run(data, runs) : []));
     return { heads: ["What", "Measured", "Bound"], rows };
@@ -62,7 +64,7 @@ const machine = `${os.availableParallelism()} cores (${os.cpus()[0].model}), ${o
 console.log(machine);
 if (flags.write) writeSection("machine", `Measured on ${machine}.`);
 for (const name of positionals.length ? positionals : everyGroup) {
-  const table = runGroup(name);
+  const table = await runGroup(name);
   console.log(`\n${name}\n${formatTable(table)}`);
   if (flags.write) writeSection(name, formatTable(withoutTargets(table)));
 }

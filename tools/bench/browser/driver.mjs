@@ -1,0 +1,46 @@
+import fs from "node:fs";
+import { chromium } from "playwright-core";
+import { shell } from "../measure.mjs";
+import { serve } from "./site.mjs";
+
+async function profiled(page, file, run) {
+  const session = await page.context().newCDPSession(page);
+  await session.send("Profiler.enable");
+  await session.send("Profiler.setSamplingInterval", { interval: 250 });
+  await session.send("Profiler.start");
+  const result = await run();
+  fs.writeFileSync(file, JSON.stringify((await session.send("Profiler.stop")).profile));
+  return result;
+}
+
+/** Gives `use` a function that runs a job in a fresh page of headless Chromium, and resolves to its figures. */
+export async function withChromium(data, use) {
+  const executablePath = process.env.CHROMIUM ?? shell("command -v chromium || command -v google-chrome").trim();
+  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const site = await serve(data);
+  const addresses = new Map();
+
+  async function runInPage(contender, job, { check = true, profile } = {}) {
+    if (!addresses.has(contender)) addresses.set(contender, await site.add(contender));
+    // Each page has a process of its own, so none finds code that another has compiled.
+    const page = await browser.newPage();
+    const stage = (name) =>
+      page.evaluate(([name, job]) => globalThis.stages[name](job), [name, { ...job, way: contender.way }]);
+    try {
+      await page.goto(addresses.get(contender));
+      await stage("prepare");
+      const figures = await (profile ? profiled(page, profile, () => stage("run")) : stage("run"));
+      if (check) await stage("check");
+      return figures;
+    } finally {
+      await page.close();
+    }
+  }
+
+  try {
+    return await use(runInPage);
+  } finally {
+    await browser.close();
+    site.close();
+  }
+}
