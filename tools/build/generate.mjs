@@ -43,10 +43,34 @@ async function compileKernel(file) {
   return Buffer.from(binary).toString("base64");
 }
 
+/** A worker's script is the same on every host. In a Web Worker, this stands in for Node's `parentPort`. */
+const PARENT_PORT = `
+  export const parentPort = typeof importScripts !== "function" ? require("node:worker_threads").parentPort : {
+    on(_message, listener) {
+      onmessage = (event) => listener(event.data);
+      // The sender is waiting for an answer, and must learn that none will come.
+      onmessageerror = () => { throw new Error("A message could not be read"); };
+    },
+    postMessage: (message, transfer = []) => postMessage(message, transfer),
+  };`;
+
+const portOnEveryHost = {
+  name: "port-on-every-host",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:worker_threads$/, namespace: "file" }, () => ({
+      path: "port",
+      namespace: "port",
+    }));
+    bundler.onLoad({ filter: /^/, namespace: "port" }, () => ({ contents: PARENT_PORT }));
+  },
+};
+
 async function bundleWorker(file) {
   const { build } = await import("esbuild");
   const options = { bundle: true, minify: true, platform: "node", format: "cjs", target: "node20", write: false };
-  return (await build({ entryPoints: [file], ...options })).outputFiles[0].text;
+  const isForNodeAlone = /^packages.fs\W|\Wsrc.node\W/.test(path.relative(root, file));
+  const plugins = isForNodeAlone ? [] : [portOnEveryHost];
+  return (await build({ entryPoints: [file], plugins, ...options })).outputFiles[0].text;
 }
 
 async function embed(folder, file, make) {

@@ -46,8 +46,11 @@ describe.each(names)("%s", (name) => {
   it("touches Node only where it may", () => {
     const mayUseNode = (file) =>
       name === "fs" || /^cli\//.test(file) || (/^node\/|\.node\.ts$/.test(file) && manifest.exports["."].import.node);
-    const usesNode = ({ text, imports }) =>
-      imports.some((specifier) => specifier.startsWith("node:") || builtinModules.includes(specifier)) ||
+    // In a Web Worker, the build puts a stand-in in the place of `parentPort`.
+    const isPort = (file, specifier) => file.endsWith(".worker.ts") && specifier === "node:worker_threads";
+    const isBuiltIn = (specifier) => specifier.startsWith("node:") || builtinModules.includes(specifier);
+    const usesNode = ({ file, text, imports }) =>
+      imports.some((specifier) => isBuiltIn(specifier) && !isPort(file, specifier)) ||
       /\b(Buffer\.\w+\(|process\.\w)/.test(text);
     expect(sources.filter((source) => usesNode(source) && !mayUseNode(source.file)).map(({ file }) => file)).toEqual(
       [],

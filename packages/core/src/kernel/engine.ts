@@ -9,7 +9,7 @@ export interface Engine {
   release(): void;
 }
 
-/** A message to node/kernel.worker.ts, which answers each with a `Turn`. */
+/** A message to kernel.worker.ts, which answers each with a `Turn`. */
 export type WorkerRequest =
   | {
       readonly type: "begin";

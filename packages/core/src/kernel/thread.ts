@@ -14,3 +14,18 @@ export interface ThreadPool<Request, Answer> {
   /** An idle or new thread. `undefined` if `most` are in use already, or the runtime has no workers. */
   take(most: number): Promise<Thread<Request, Answer> | undefined>;
 }
+
+/** What a pool hears from one of its workers. */
+export interface WorkerListener {
+  onMessage(message: unknown): void;
+  /** The worker has failed or stopped, or could not start. */
+  onDeath(error: unknown): void;
+}
+
+/** What Node's workers and the web's have in common. Only Node's can hold a process open. */
+export interface HostWorker {
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+  terminate(): unknown;
+  ref?(): void;
+  unref?(): void;
+}

@@ -1,6 +1,6 @@
 import { parentPort } from "node:worker_threads";
-import type { WorkerRequest } from "../kernel/engine";
-import { FAULT, Machine } from "../kernel/machine";
+import type { WorkerRequest } from "./engine";
+import { FAULT, Machine } from "./machine";
 
 const STEPS_PER_TURN = 64;
 const OUTPUT_PER_TURN = 2 * 1024 * 1024;
