@@ -35,9 +35,9 @@ describe.each(owners)("the new package $name", async (owner) => {
 it("registers each new provider with what it can do", async () => {
   const standIns = registrySource(await findProviders(owners)).match(/lazy\w+\(.*/g);
   expect(standIns).toEqual([
-    'lazyCodec({ ...manifest0, knownOptions: {} }, false, async () => (await import("@holdall/old-runs")).oldRuns),',
+    'lazyCodec({ ...manifest0, knownOptions: {} }, [], async () => (await import("@holdall/old-runs")).oldRuns),',
     'lazyFormat({ ...manifest1, knownOptions: {} }, ["openReader","openArchive"], async () => (await import("@holdall/old-toy")).oldToy),',
-    'lazyCodec({ ...manifest2, knownOptions: {} }, true, async () => (await import("@holdall/runs")).runs),',
+    'lazyCodec({ ...manifest2, knownOptions: {} }, ["encode"], async () => (await import("@holdall/runs")).runs),',
     'lazyFormat({ ...manifest3, knownOptions: {} }, ["openReader","openArchive","openWriter"], async () => (await import("@holdall/toy")).toy),',
   ]);
 });

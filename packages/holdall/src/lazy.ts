@@ -8,6 +8,7 @@ import {
 } from "@holdall/core";
 
 type FormatAbility = "openReader" | "openArchive" | "openWriter";
+type CodecAbility = "encode" | "resume";
 
 /** A stand-in that is detected by its manifest, and loads its package when it is first used. */
 export function lazyFormat(
@@ -25,7 +26,7 @@ export function lazyFormat(
 /** The same for a codec. The stand-in works when called directly too, so that a user's codec can wrap it. */
 export function lazyCodec(
   manifest: CodecManifest & Pick<Codec, "knownOptions">,
-  encodes: boolean,
+  abilities: readonly CodecAbility[],
   load: () => Promise<Codec>,
 ): Codec {
   const encoder: Pick<Codec, "encode" | "hooks"> = {
@@ -34,9 +35,15 @@ export function lazyCodec(
     },
     hooks: async (context) => (await load()).hooks?.(context) ?? {},
   };
+  const resumer: Pick<Codec, "resume"> = {
+    async *resume(input, point, context) {
+      yield* (await load()).resume?.(input, point, context) ?? [];
+    },
+  };
   return defineCodec({
     ...manifest,
-    ...(encodes && encoder),
+    ...(abilities.includes("encode") && encoder),
+    ...(abilities.includes("resume") && resumer),
     async *decode(input, context) {
       yield* (await load()).decode?.(input, context) ?? [];
     },

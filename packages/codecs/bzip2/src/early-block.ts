@@ -11,6 +11,8 @@ const MAX_EARLY_OUTPUT = 3 * 1024 * 1024;
 export class EarlyBlock {
   /** False on any error: decoding the block again in its turn tells a wrong guess from damage. */
   readonly succeeded: Promise<boolean>;
+  /** How much has been decoded so far. */
+  outputSize = 0;
   readonly #input: ByteReader;
   readonly #stream: KernelStream;
   readonly #output: Uint8Array[] = [];
@@ -26,14 +28,18 @@ export class EarlyBlock {
     );
   }
 
+  /** The next chunk, or `undefined` at the block's end. */
+  async #next(): Promise<Uint8Array | undefined> {
+    const { done, value } = await this.#stream.next();
+    if (done) this.#results = value;
+    else this.outputSize += value.length;
+    return done ? undefined : value;
+  }
+
   async #decode(): Promise<void> {
-    for (let size = 0; size < MAX_EARLY_OUTPUT && !this.#results && !this.#closed; ) {
-      const { done, value } = await this.#stream.next();
-      if (done) this.#results = value;
-      else {
-        this.#output.push(value);
-        size += value.length;
-      }
+    while (this.outputSize < MAX_EARLY_OUTPUT && !this.#results && !this.#closed) {
+      const chunk = await this.#next();
+      if (chunk) this.#output.push(chunk);
     }
   }
 
@@ -45,7 +51,11 @@ export class EarlyBlock {
   async *output(): KernelStream {
     try {
       yield* this.#output;
-      return this.#results ?? (yield* this.#stream);
+      while (!this.#results) {
+        const chunk = await this.#next();
+        if (chunk) yield chunk;
+      }
+      return this.#results;
     } finally {
       await this.close();
     }

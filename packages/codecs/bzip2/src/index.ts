@@ -1,5 +1,5 @@
 import { type Codec, defineCodec } from "@holdall/core";
-import { decode } from "./decode";
+import { decode, resume } from "./decode";
 import { encode } from "./encode";
 import { bzip2Manifest } from "./manifest";
 
@@ -10,6 +10,7 @@ export const bzip2: Codec = /* @__PURE__ */ defineCodec({
   findsEnd: true,
   concatenates: true,
   decode,
+  resume,
   encode,
 });
 

@@ -14,6 +14,8 @@ const READ_SIZE = 256 * 1024;
  */
 export class Lookahead {
   readonly #input: ByteInput;
+  /** Where `#input` stood at first. */
+  readonly #origin: number;
   readonly #context: Context;
   readonly #stopsAtEnd: boolean;
   readonly #slots: Slots;
@@ -37,10 +39,16 @@ export class Lookahead {
   /** `input` is at a block that starts at `bit`. With `stopsAtEnd`, it is not read beyond the stream's end. */
   constructor(input: ByteInput, bit: number, context: Context, stopsAtEnd: boolean) {
     this.#input = input;
+    this.#origin = input.position;
     this.#scanned = bit;
     this.#context = context;
     this.#stopsAtEnd = stopsAtEnd;
     this.#slots = createSlots(context.concurrency);
+  }
+
+  /** What the input's `position` would be if nothing had been read ahead. */
+  get position(): number {
+    return this.#origin + this.#position;
   }
 
   #bytesFrom(position: number): Uint8Array {

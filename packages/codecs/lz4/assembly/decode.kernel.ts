@@ -49,13 +49,16 @@ const LEGACY_BLOCK_SIZE: usize = 8 << 20;
 const GZIP_START: usize = 0x00088b1f;
 const OUTPUT_PER_STEP: usize = 1 << 18;
 const PARTS_PER_STEP = 16384;
+/** Four f64: a restart point's input and output offsets, the frame's content before it, and the frame's `descriptor`. */
+const POINT_SIZE: usize = 32;
 
+/** src/decode.ts knows the numbers of the first four. */
 enum Phase {
   Magic,
-  Skipping,
+  BareBlock,
   Blocks,
   LegacyBlocks,
-  BareBlock,
+  Skipping,
 }
 
 let phase = Phase.Magic;
@@ -65,6 +68,18 @@ let flags: u32 = 0;
 let maxBlockSize: usize = 0;
 let statedSize: u64 = 0;
 let frameSize: u64 = 0;
+/** The frame's FLG byte, and above it the BD byte. 0 in a legacy frame. */
+let descriptor: u32 = 0;
+/** Decoding began inside this frame, so its size and content checksum cannot be verified. */
+let isPartial = false;
+
+let inputOffset: u64 = 0;
+let outputOffset: u64 = 0;
+/** The `inputOffset` of the frame's magic number. */
+let frameOffset: u64 = 0;
+/** The restart points of the latest step, or 0 if they are not wanted. */
+let points: usize = 0;
+let pointCount: u32 = 0;
 
 let window: usize = 0;
 let windowEnd: usize = 0;
@@ -74,22 +89,57 @@ let emitted: usize = 0;
 /** Why decoding stopped, held back until all output is emitted. */
 let status = MORE;
 
-/** With `isBare`, all the input is one block with no frame around it. */
-export function start(isBare: i32): i32 {
+/** To start between the blocks of a frame, it needs the frame's `descriptor` or, for a legacy one, its `frameSize`. */
+export function start(firstPhase: Phase, frameDescriptor: u32, legacySize: f64): i32 {
   if (!reset(u32(compressBound(LEGACY_BLOCK_SIZE)) + 16)) return OUT_OF_MEMORY;
   window = allocate(WINDOW_SIZE + OUTPUT_PER_STEP + LEGACY_BLOCK_SIZE + 64);
   windowEnd = frameStart = emitted = window;
-  phase = isBare ? Phase.BareBlock : Phase.Magic;
-  hasSeenFrame = false;
+  beginFrame(frameDescriptor);
+  phase = firstPhase;
+  frameSize = u64(legacySize);
+  hasSeenFrame = isPartial = phase === Phase.Blocks || phase === Phase.LegacyBlocks;
+  inputOffset = outputOffset = 0;
+  points = pointCount = 0;
   prepareMatches();
   status = MORE;
   return window ? MORE : OUT_OF_MEMORY;
 }
 
-function beginFrame(blocks: Phase, frameFlags: u32, blockSize: usize): void {
-  phase = blocks;
-  flags = frameFlags;
-  maxBlockSize = blockSize;
+/** Starts at the first frame, and notes restart points. Call `takePoints` after each step that gives output. */
+export function startRecording(): i32 {
+  if (start(Phase.Magic, 0, 0) !== MORE) return OUT_OF_MEMORY;
+  points = allocate(PARTS_PER_STEP * POINT_SIZE);
+  return points ? MORE : OUT_OF_MEMORY;
+}
+
+export function pointTable(): usize {
+  return points;
+}
+
+/** How many points were put in `pointTable` since the last call. */
+export function takePoints(): u32 {
+  const count = pointCount;
+  pointCount = 0;
+  return count;
+}
+
+/** Called for a block that has content. The point for a frame's first content is the start of the frame. */
+function notePoint(): void {
+  if (frameSize && !(flags & INDEPENDENT_BLOCKS)) return;
+  const point = points + pointCount++ * POINT_SIZE;
+  store<f64>(point, f64(frameSize ? inputOffset : frameOffset));
+  store<f64>(point, f64(outputOffset), 8);
+  store<f64>(point, f64(frameSize), 16);
+  store<f64>(point, f64(descriptor), 24);
+}
+
+function beginFrame(frameDescriptor: u32): void {
+  descriptor = frameDescriptor;
+  phase = descriptor ? Phase.Blocks : Phase.LegacyBlocks;
+  flags = descriptor ? descriptor & 0xff : INDEPENDENT_BLOCKS;
+  maxBlockSize = descriptor ? 256 << (descriptor >> 11) : LEGACY_BLOCK_SIZE;
+  isPartial = false;
+  frameOffset = inputOffset;
   frameSize = 0;
   frameStart = windowEnd;
   beginHash(CONTENT_HASH);
@@ -105,7 +155,7 @@ function readDescriptor(at: usize, available: usize): i32 {
     return UNKNOWN_DESCRIPTOR;
   }
   statedSize = load<u64>(at, 2);
-  beginFrame(Phase.Blocks, frameFlags, 256 << (blockDescriptor >> 3));
+  beginFrame(load<u16>(at));
   setInputPosition(at + length + 1);
   return MORE;
 }
@@ -121,7 +171,7 @@ function readMagic(at: usize, available: usize): i32 {
   if (available < 4) return hasSeenFrame && !available && inputIsLast() ? DONE : NEED_INPUT;
   hasSeenFrame = true;
   if (isFrame) return readDescriptor(at + 4, available - 4);
-  if (isLegacy) beginFrame(Phase.LegacyBlocks, INDEPENDENT_BLOCKS, LEGACY_BLOCK_SIZE);
+  if (isLegacy) beginFrame(0);
   else {
     if (available < 8) return NEED_INPUT;
     leftToSkip = load<u32>(at, 4);
@@ -143,8 +193,10 @@ function skip(at: usize, available: usize): i32 {
 function readEndMark(at: usize, available: usize): i32 {
   const length: usize = flags & CONTENT_CHECKSUM ? 8 : 4;
   if (available < length) return NEED_INPUT;
-  if (flags & CONTENT_SIZE && frameSize !== statedSize) return BAD_CONTENT_SIZE;
-  if (flags & CONTENT_CHECKSUM && finishHash(CONTENT_HASH) !== load<u32>(at, 4)) return BAD_CONTENT_CHECKSUM;
+  if (!isPartial) {
+    if (flags & CONTENT_SIZE && frameSize !== statedSize) return BAD_CONTENT_SIZE;
+    if (flags & CONTENT_CHECKSUM && finishHash(CONTENT_HASH) !== load<u32>(at, 4)) return BAD_CONTENT_CHECKSUM;
+  }
   setInputPosition(at + length);
   phase = Phase.Magic;
   return MORE;
@@ -163,7 +215,9 @@ function readBlock(at: usize, available: usize): i32 {
     decoded = decodeBlock(data, data + size, history, windowEnd, windowEnd + maxBlockSize);
     if (decoded < 0) return decoded === BEFORE_HISTORY && flags & DICTIONARY_ID ? NEEDS_DICTIONARY : BAD_BLOCK;
   }
-  if (flags & CONTENT_CHECKSUM) updateHash(CONTENT_HASH, windowEnd, decoded);
+  if (flags & CONTENT_CHECKSUM && !isPartial) updateHash(CONTENT_HASH, windowEnd, decoded);
+  if (points && decoded) notePoint();
+  outputOffset += decoded;
   windowEnd += decoded;
   frameSize += decoded;
   setInputPosition(at + length);
@@ -214,7 +268,11 @@ function decodeSome(): i32 {
     windowEnd = emitted = window + kept;
   }
   let result = MORE;
-  for (let parts = 0; result === MORE && parts < PARTS_PER_STEP && windowEnd < limit; parts++) result = readPart();
+  for (let parts = 0; result === MORE && parts < PARTS_PER_STEP && windowEnd < limit; parts++) {
+    const before = inputPosition();
+    result = readPart();
+    inputOffset += inputPosition() - before;
+  }
   return result;
 }
 

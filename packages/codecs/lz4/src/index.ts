@@ -1,5 +1,5 @@
 import { type Codec, defineCodec } from "@holdall/core";
-import { decode } from "./decode";
+import { decode, resume } from "./decode";
 import { encode, hooks, LZ4_OPTIONS, type Lz4Options } from "./encode";
 import { lz4Manifest } from "./manifest";
 
@@ -15,6 +15,7 @@ export const lz4: Codec = /* @__PURE__ */ defineCodec({
   findsEnd: true,
   concatenates: true,
   decode,
+  resume,
   encode,
   hooks,
 });

@@ -2,7 +2,7 @@
 // the bytes are put back, and serial decoding either reads them or reports the damage.
 import type { ByteInput, Codec, DecodeContext } from "@holdall/core";
 import { ByteReader, breathe, mapInOrder, takeLease } from "@holdall/core/kit";
-import { decodeMember } from "./decode-member";
+import { decodeMember, offerPoint } from "./decode-member";
 import { MAGIC } from "./manifest";
 import { HEADER_SIZE, parseTrailer, startsMember, TRAILER_SIZE } from "./member";
 
@@ -10,7 +10,7 @@ const MIB = 1024 * 1024;
 /** A member with less content is not worth a worker. */
 export const SHORT_MEMBER: number = MIB;
 /** The most output that may wait in memory for its turn. */
-const MAX_HELD_OUTPUT = 96 * MIB;
+export const MAX_HELD_OUTPUT: number = 96 * MIB;
 /** Threads are shared by the whole process, so further streams would take `MAX_HELD_OUTPUT` each and gain nothing. */
 const PARALLEL_STREAMS = { resource: "lzip/parallel-streams", limit: 2 };
 /** How far the end of a member is looked for. */
@@ -49,6 +49,7 @@ async function* decodeMembers(
   lzma: Codec,
   context: DecodeContext,
 ): AsyncGenerator<Uint8Array, number> {
+  let inputOffset = input.position;
   const first = await peekMember(input);
   if (!first || first.size < SHORT_MEMBER || first.bytes.length === input.remaining) return 0;
   const width = Math.min(context.concurrency, Math.floor(MAX_HELD_OUTPUT / first.size));
@@ -78,21 +79,24 @@ async function* decodeMembers(
     return reader.remaining ? undefined : output;
   };
 
-  let count = 0;
+  let outputOffset = 0;
   try {
     for await (const output of mapInOrder(members(), width, decode)) {
       if (!output) break;
-      taken.shift();
-      count++;
-      for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
+      offerPoint(context, inputOffset, outputOffset);
+      inputOffset += (taken.shift() as Uint8Array).length;
+      for (let chunk = output.shift(); chunk; chunk = output.shift()) {
+        outputOffset += chunk.length;
+        yield chunk;
+      }
     }
   } finally {
     for (const bytes of taken.reverse()) input.unread(bytes);
   }
-  return count;
+  return outputOffset;
 }
 
-/** Decodes the members ahead for as long as they suit threads, which may be not at all. Gives how many that was. */
+/** Decodes the first members for as long as they suit threads, which may be not at all. Gives their content's size. */
 export async function* decodeInParallel(
   input: ByteInput,
   lzma: Codec,

@@ -1,6 +1,6 @@
 import { type Codec, defineCodec } from "@holdall/core";
 import { lzma } from "@holdall/lzma";
-import { decodeLzip } from "./decode";
+import { decodeLzip, resumeLzip } from "./decode";
 import { encodeLzip, LZIP_OPTIONS, type LzipOptions } from "./encode";
 import { lzipManifest } from "./manifest";
 
@@ -14,6 +14,7 @@ export const lzip: Codec = /* @__PURE__ */ defineCodec({
   findsEnd: true,
   concatenates: true,
   decode: decodeLzip,
+  resume: resumeLzip,
   encode: encodeLzip,
 });
 

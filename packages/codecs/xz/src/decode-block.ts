@@ -50,6 +50,7 @@ async function* decodeData(input: ByteInput, header: BlockHeader, context: Decod
         properties,
         flags: undefined,
         size: uncompressedSize,
+        restarts: undefined,
       });
     }
     if (output) yield* output;

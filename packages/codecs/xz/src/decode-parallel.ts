@@ -5,13 +5,13 @@ import { blockHeaderSize, parseBlockHeader } from "./block-header";
 import { checkSize } from "./checks";
 import { decodeBlock } from "./decode-block";
 import { paddingAfter } from "./fields";
-import type { ExpectedIndex } from "./stream-frame";
+import type { StreamProgress } from "./progress";
 
 const MIB = 1024 * 1024;
 /** Smaller blocks are not given to a worker. */
 const MIN_BLOCK = 3 * MIB;
 /** The most output that may wait in memory for its turn. Two blocks of `xz -7` fit. */
-const MAX_HELD_OUTPUT = 96 * MIB;
+export const MAX_HELD_OUTPUT: number = 96 * MIB;
 /** Threads are shared by the whole process, so further streams would take `MAX_HELD_OUTPUT` each and gain nothing. */
 const PARALLEL_STREAMS = { resource: "xz/parallel-streams", limit: 2 };
 
@@ -52,12 +52,8 @@ async function* takeBlocks(input: ByteInput, checkId: number, maxSize: number): 
 }
 
 /** Decodes the blocks ahead for as long as they suit threads, which may be not at all. */
-export async function* decodeInParallel(
-  input: ByteInput,
-  checkId: number,
-  index: ExpectedIndex,
-  context: DecodeContext,
-): Chunks {
+export async function* decodeInParallel(input: ByteInput, progress: StreamProgress, context: DecodeContext): Chunks {
+  const { checkId } = progress;
   const first = context.concurrency > 1 ? await peekExtent(input, checkId) : undefined;
   if (!first || first.size < MIN_BLOCK) return;
   const width = Math.min(context.concurrency, Math.floor(MAX_HELD_OUTPUT / first.size));
@@ -69,26 +65,30 @@ export async function* decodeInParallel(
     try {
       const decoding = decodeBlock(new ByteReader(block), checkId, context);
       for (let step = await decoding.next(); ; step = await decoding.next()) {
-        if (step.done) return { output, record: step.value };
+        if (step.done) return { length: block.length, output, record: step.value };
         output.push(step.value);
       }
     } catch (error) {
       // The block is all here, so data that runs out has overrun it.
       return {
+        length: block.length,
         output,
         error: hasCode(error, "TRUNCATED") ? corrupt("An xz block is longer than its header states") : error,
       };
     }
   };
+  let inputOffset = input.position;
   try {
-    for await (const { output, record, error } of mapInOrder(
+    for await (const { length, output, record, error } of mapInOrder(
       takeBlocks(input, checkId, MAX_HELD_OUTPUT / width),
       width,
       decode,
     )) {
+      progress.startBlock(inputOffset);
+      inputOffset += length;
       for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
       if (!record) throw error;
-      index.add(record);
+      progress.endBlock(record);
     }
   } finally {
     lease.release();

@@ -1,32 +1,39 @@
-import type { ByteInput, Chunks, DecodeContext } from "@holdall/core";
+import type { ByteInput, Chunks, DecodeContext, RestartPoint } from "@holdall/core";
 import { breathe, corrupt, matches, truncated } from "@holdall/core/kit";
 import { checkTypeOf } from "./checks";
 import { decodeBlock } from "./decode-block";
-import { decodeInParallel } from "./decode-parallel";
+import { decodeInParallel, MAX_HELD_OUTPUT } from "./decode-parallel";
 import { HEADER_MAGIC } from "./manifest";
-import { ExpectedIndex, readStreamHeader } from "./stream-frame";
+import { checkIdAt, StreamProgress } from "./progress";
+import { readStreamHeader } from "./stream-frame";
 
-/** Decodes the blocks, index and footer of one stream. Returns the size of its content. */
-async function* decodeStream(
+/**
+ * Decodes the blocks of one stream, up to its index. `resumedAt` is the `outputOffset` of the restart
+ * point where decoding began, if it began at one.
+ */
+async function* decodeBlocks(
   input: ByteInput,
-  checkId: number,
+  progress: StreamProgress,
   context: DecodeContext,
-): AsyncGenerator<Uint8Array, number> {
+  resumedAt: number | undefined,
+): Chunks {
+  const { checkId } = progress;
   if (!checkTypeOf(checkId)) {
     context.warn("UNKNOWN_CHECK", `The xz data has a check of unknown type ${checkId}, so it cannot be verified`);
   }
-  const index = new ExpectedIndex();
   for (;;) {
     await breathe();
     context.signal?.throwIfAborted();
-    yield* decodeInParallel(input, checkId, index, context);
+    // Whoever resumes may stop at any time, so threads work ahead only once it has taken as much as they may hold.
+    const isWary = resumedAt !== undefined && progress.outputOffset - resumedAt < MAX_HELD_OUTPUT;
+    const blockContext = isWary ? { ...context, concurrency: 1 } : context;
+    yield* decodeInParallel(input, progress, blockContext);
     const next = await input.peek(1);
     if (!next.length) throw truncated("the xz data");
-    if (next[0] === 0) break;
-    index.add(yield* decodeBlock(input, checkId, context));
+    if (next[0] === 0) return;
+    progress.startBlock(input.position);
+    progress.endBlock(yield* decodeBlock(input, checkId, blockContext));
   }
-  await index.verify(input, checkId);
-  return index.uncompressedSize;
 }
 
 /** Where other data may follow, zeros count as padding only if there are no more than this before another stream. */
@@ -60,11 +67,27 @@ async function skipPadding(input: ByteInput, context: DecodeContext): Promise<bo
   return next >= 0;
 }
 
-export async function* decodeXz(input: ByteInput, context: DecodeContext): Chunks {
-  let size = yield* decodeStream(input, await readStreamHeader(input, "This is not xz data"), context);
-  // In a container, only a stated size can show that the next bytes are another stream's.
-  while ((context.container === undefined || size < (context.size ?? 0)) && (await skipPadding(input, context))) {
-    const checkId = await readStreamHeader(input, "The xz data is followed by bytes that are not an xz stream");
-    size += yield* decodeStream(input, checkId, context);
+/** Decodes to the end of the last stream, from the start of the first or from `point`. */
+async function* decodeStreams(input: ByteInput, context: DecodeContext, point?: RestartPoint): Chunks {
+  const restarts = point ? undefined : context.restarts;
+  let checkId = point ? checkIdAt(point) : await readStreamHeader(input, "This is not xz data");
+  let size = point?.outputOffset ?? 0;
+  for (let isPartial = !!point; ; isPartial = false) {
+    const progress = new StreamProgress(checkId, size, restarts);
+    yield* decodeBlocks(input, progress, context, point?.outputOffset);
+    await progress.index.verify(input, checkId, isPartial);
+    size = progress.outputOffset;
+    // In a container, only a stated size can show that the next bytes are another stream's.
+    const mayGoOn = context.container === undefined || size < (context.size ?? 0);
+    if (!mayGoOn || !(await skipPadding(input, context))) return;
+    checkId = await readStreamHeader(input, "The xz data is followed by bytes that are not an xz stream");
   }
+}
+
+export function decodeXz(input: ByteInput, context: DecodeContext): Chunks {
+  return decodeStreams(input, context);
+}
+
+export function resumeXz(input: ByteInput, point: RestartPoint, context: DecodeContext): Chunks {
+  return decodeStreams(input, context, point);
 }

@@ -1,6 +1,6 @@
 import { concat, corrupt, crc32, viewOf } from "@holdall/core/kit";
 
-const MAX_VARINT_SIZE = 9;
+export const MAX_VARINT_SIZE = 9;
 
 export function uint32(value: number): Uint8Array {
   const bytes = new Uint8Array(4);

@@ -1,7 +1,7 @@
 import { type Codec, defineCodec } from "@holdall/core";
 import { arm, arm64, armThumb, delta, ia64, powerpc, riscv, sparc, x86 } from "@holdall/filters";
 import { lzma2 } from "@holdall/lzma";
-import { decodeXz } from "./decode";
+import { decodeXz, resumeXz } from "./decode";
 import { encodeXz, XZ_OPTIONS, type XzOptions } from "./encode";
 import { xzManifest } from "./manifest";
 
@@ -15,6 +15,7 @@ export const xz: Codec = /* @__PURE__ */ defineCodec({
   findsEnd: true,
   concatenates: true,
   decode: decodeXz,
+  resume: resumeXz,
   encode: encodeXz,
 });
 
