@@ -81,6 +81,18 @@ export interface CompressionHooks {
   readonly after?: (() => Uint8Array) | undefined;
 }
 
+/**
+ * A decoder that any of Node's threads can run. `source` is a CommonJS script that may require Node's own modules, and
+ * exports `createDecoder(data)`. That returns a function `(input, length) => output`, which is called for one stream
+ * after another. Both `input`, of `length` bytes in all, and `output` are synchronous iterables of chunks, and each
+ * chunk may be overwritten once the next is asked for. It throws anything for data that is bad or cut short.
+ */
+export interface DecoderScript {
+  readonly source: string;
+  /** Anything that can be posted to a worker, such as a `WebAssembly.Module`. */
+  readonly data?: unknown;
+}
+
 /** What `defineCodec` takes: an `id`, a way to recognise the codec's data, and `decode`, `encode` or both. */
 export interface CodecDefinition extends ProviderBase {
   /** Method numbers by container id, such as `{ zip: 8, "7z": 0x040108 }`. Writers use the first of a list. */
@@ -113,6 +125,11 @@ export interface CodecDefinition extends ProviderBase {
    * with CORRUPT rather than give more than that. Calls may overlap.
    */
   decodeBuffer?(input: Uint8Array, context: DecodeContext & { readonly size: number }): MaybePromise<Uint8Array>;
+  /**
+   * An optional way for `extract` to decode an entry's `extent` on any thread. The script is told nothing of the
+   * container. Give `undefined` where it would not do what `decode` does, as with some `codecOptions`.
+   */
+  decodeScript?(context: Context): MaybePromise<DecoderScript | undefined>;
   /** An optional faster way to encode a small input that is all in memory. Calls may overlap. */
   encodeBuffer?(input: Uint8Array, context: EncodeContext): MaybePromise<Uint8Array>;
   /** For lazy loading. Core calls this when the codec is first needed, and uses the codec that it gives instead. */

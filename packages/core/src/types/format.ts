@@ -80,6 +80,39 @@ export interface FormatEntry extends Header {
    * Gives random access to content that is stored uncompressed, so that a range or a nested archive is read in place.
    */
   slice?(): MaybePromise<RandomAccessSource | undefined>;
+  /**
+   * In an archive, says where a file's stored bytes lie, so that `extract` can read them on another thread. They must
+   * give what `body` gives, so code that replaces `body` must drop this. If anything fails there, `body` is read.
+   */
+  extent?(): Extent | undefined;
+}
+
+/** One stretch of a source that holds all of an entry's content. */
+export interface Extent {
+  /** The extent is used only if this is the very source that `openArchive` was given. */
+  readonly source: RandomAccessSource;
+  /** Where the stored bytes start, or else their `header`. */
+  readonly offset: number;
+  /** The number of stored bytes. */
+  readonly length: number;
+  /** Set this if a header whose length is not yet known comes first. Use one object for all entries. */
+  readonly header?: ExtentHeader | undefined;
+  /** The position that the stored bytes must not reach past. */
+  readonly limit?: number | undefined;
+  /** Chooses the codec, as in `context.codecFor`. Leave it out if the content is stored as it is. */
+  readonly codec?: { readonly container: string; readonly method: number } | undefined;
+  /** The CRC-32 that the content must have. */
+  readonly crc32?: number | undefined;
+}
+
+/** The layout of a header that states its own length. Its numbers are little-endian. */
+export interface ExtentHeader {
+  /** The 32-bit number that it must start with. */
+  readonly signature: number;
+  /** The length of its fixed part. */
+  readonly length: number;
+  /** The offsets of the 16-bit fields that give the lengths of its further parts. */
+  readonly lengthFields: readonly number[];
 }
 
 /** Entries that share one decoder. Core orders the reads so that each block is decoded once. */
