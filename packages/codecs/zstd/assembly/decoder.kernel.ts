@@ -14,6 +14,7 @@ import {
   OUT_OF_MEMORY,
   reset,
   setInputPosition,
+  setResult,
   TRUNCATED,
 } from "../../../core/assembly/kernel";
 import {
@@ -60,6 +61,8 @@ let phase = Phase.BetweenFrames;
 let hasSeenFrame = false;
 let hasSeenSkippable = false;
 let windowLimit: u64 = 0;
+let outputLength: u64 = 0;
+let pauseLength: f64 = 0;
 let dictionaryStart: usize = 0;
 let dictionaryEnd: usize = 0;
 
@@ -78,16 +81,19 @@ export function reserveDictionary(length: u32): usize {
   return dictionaryStart;
 }
 
-export function begin(limit: f64): i32 {
+/** It pauses at the first frame that follows `pauseAfter` bytes of output. */
+export function begin(limit: f64, pauseAfter: f64): i32 {
   phase = Phase.BetweenFrames;
+  outputLength = 0;
+  pauseLength = pauseAfter;
   hasSeenFrame = hasSeenSkippable = false;
   windowLimit = u64(limit);
   return dictionaryStart && createHistory() ? MORE : OUT_OF_MEMORY;
 }
 
-export function start(limit: f64): i32 {
+export function start(limit: f64, pauseAfter: f64): i32 {
   reserveDictionary(0);
-  return begin(limit);
+  return begin(limit, pauseAfter);
 }
 
 function available(): u32 {
@@ -142,6 +148,13 @@ function readFrameHeader(): i32 {
   return startFrame(dictionaryId);
 }
 
+function pause(): i32 {
+  setResult(0, 1);
+  setResult(1, u32(outputLength));
+  setResult(2, u32(outputLength >> 32));
+  return DONE;
+}
+
 /** Starts the next frame, or ends the stream before bytes that are none. */
 function readMagic(): i32 {
   const length = min(available(), 4);
@@ -149,6 +162,7 @@ function readMagic(): i32 {
   // The start of a magic number is enough to tell a cut frame from a foreign tail.
   const known = u32.MAX_VALUE >> (32 - (length << 3));
   const magic = load<u32>(inputPosition());
+  if (length === 4 && magic === FRAME_MAGIC && f64(outputLength) >= pauseLength) return pause();
   if (!((magic ^ FRAME_MAGIC) & known)) return readFrameHeader();
   if (!((magic ^ SKIPPABLE_MAGIC) & known & ~15)) {
     if (available() < 8) return NEED_INPUT;
@@ -218,6 +232,7 @@ function readBlocks(): i32 {
     if (phase !== Phase.Blocks || lapIsFull()) break;
   }
   emit(first, end - first);
+  outputLength += u64(end - first);
   return status;
 }
 

@@ -1,10 +1,7 @@
-import type { ByteInput, DecodeContext } from "@holdall/core";
-import { defineKernel } from "@holdall/core/kernel";
+import type { ByteInput, Chunks, DecodeContext, RestartPoint } from "@holdall/core";
+import { defineKernel, type KernelStream } from "@holdall/core/kernel";
 import wasm from "./generated/decoder.kernel";
 import { BAD_DICTIONARY, dictionaryOf } from "./options";
-
-/** Decoding is so fast that a thread pays only from this much compressed input. */
-const OFFLOAD_SIZE = 16 * 1024 * 1024;
 
 const kernel = /* @__PURE__ */ defineKernel({
   name: "Zstandard",
@@ -29,21 +26,38 @@ type DecoderExports = {
   reserveDictionary(length: number): number;
 };
 
-export async function* decode(input: ByteInput, context: DecodeContext): AsyncGenerator<Uint8Array> {
+/**
+ * Decodes to the end, or pauses at the first frame that follows `pauseAfter` bytes of output. After a pause the results
+ * are 1, and the low and high words of the output's length.
+ */
+async function* decodeFrames(input: ByteInput, context: DecodeContext, pauseAfter: number): KernelStream {
   const dictionary = dictionaryOf(context);
-  const args = [Math.min(context.limits.maxDictionarySize, Number.MAX_SAFE_INTEGER)];
-  if (!dictionary.length) {
-    yield* kernel.stream(args, input, context, (input.remaining ?? 0) >= OFFLOAD_SIZE);
-    return;
-  }
+  const args = [Math.min(context.limits.maxDictionarySize, Number.MAX_SAFE_INTEGER), pauseAfter];
+  if (!dictionary.length) return yield* kernel.stream(args, input, context);
   const instance = await kernel.instantiate();
   try {
     const { memory, reserveDictionary } = instance.exports as DecoderExports;
     // Without memory, `begin` reports it.
     const address = reserveDictionary(dictionary.length);
     if (address) new Uint8Array(memory.buffer).set(dictionary, address);
-    yield* instance.stream("begin", args, input, context);
+    return yield* instance.stream("begin", args, input, context);
   } finally {
     instance.release();
   }
+}
+
+/** Frames are independent, so the start of each is a restart point. */
+export async function* decode(input: ByteInput, context: DecodeContext): AsyncGenerator<Uint8Array> {
+  const { restarts } = context;
+  for (let outputOffset = 0; ; ) {
+    const pauseAfter = Math.max(1, (restarts?.wantedFrom ?? Infinity) - outputOffset);
+    const [isPaused, low, high] = yield* decodeFrames(input, context, pauseAfter);
+    if (!isPaused) return;
+    outputOffset += low + high * 2 ** 32;
+    restarts?.add({ inputOffset: input.position, outputOffset });
+  }
+}
+
+export function resume(input: ByteInput, _point: RestartPoint, context: DecodeContext): Chunks {
+  return decodeFrames(input, context, Infinity);
 }

@@ -17,33 +17,57 @@ interface Part {
   /** What matches may refer to: the dictionary, or the end of the part before. */
   readonly prefix: Uint8Array;
   readonly content: Uint8Array;
+  /** Where its frame starts in the input. */
+  readonly frameStart: number;
+  /** Where it starts in its frame. */
   readonly position: number;
+  /** Whether it ends its frame. */
   readonly isLast: boolean;
 }
 
-/** The last part is the one that is not full, even if that leaves it empty. */
-async function* partsOf(input: Chunks, plan: Plan, dictionary: Uint8Array): AsyncGenerator<Part> {
+async function* upTo(input: ByteReader, length: number): Chunks {
+  for (const end = input.position + length; input.position < end; ) {
+    const chunk = await input.read(end - input.position);
+    if (!chunk) return;
+    yield chunk;
+  }
+}
+
+/** A frame's last part is the one that fills the frame, or else the one that is not full, even if it is empty. */
+async function* partsOfFrame(input: ByteReader, plan: Plan, dictionary: Uint8Array): AsyncGenerator<Part> {
+  const frameStart = input.position;
   let prefix = dictionary;
   let position = 0;
-  for await (const content of blocksOf(input, plan.partSize)) {
-    const isLast = content.length < plan.partSize;
-    yield { prefix, content, position, isLast };
+  for await (const content of blocksOf(upTo(input, plan.frameSize), plan.partSize)) {
+    const isLast = content.length < plan.partSize || position + content.length === plan.frameSize;
+    yield { prefix, content, frameStart, position, isLast };
     if (isLast) return;
     prefix = content.subarray(-plan.overlap);
     position += content.length;
   }
-  yield { prefix: EMPTY, content: EMPTY, position, isLast: true };
+  yield { prefix: EMPTY, content: EMPTY, frameStart, position, isLast: true };
+}
+
+async function* partsOf(chunks: Chunks, plan: Plan, dictionary: Uint8Array): AsyncGenerator<Part> {
+  const input = new ByteReader(chunks);
+  try {
+    do yield* partsOfFrame(input, plan, dictionary);
+    while ((await input.peek(1)).length);
+  } finally {
+    await input.close();
+  }
 }
 
 async function blocksFor(part: Part, plan: Plan, context: EncodeContext): Promise<Uint8Array[]> {
-  const { prefix, content, position, isLast } = part;
+  const { prefix, content, frameStart, position, isLast } = part;
   const settings = plan.settingsFor(prefix.length + content.length);
   const args = [prefix.length, content.length, Number(!position), Number(isLast), ...settings];
   const input = new ByteReader(content);
   input.unread(prefix);
   const blocks: Uint8Array[] = [];
-  for await (const block of encoder.stream(args, input, context, content.length >= plan.offloadSize))
-    blocks.push(block);
+  // Small frames are worth a thread once there have been enough of them.
+  const offload = content.length >= (frameStart < plan.offloadSize ? plan.offloadSize : plan.offloadSize / 16);
+  for await (const block of encoder.stream(args, input, context, offload)) blocks.push(block);
   return blocks;
 }
 
@@ -55,7 +79,7 @@ async function checksumThrough(part: Part, instance: KernelInstance, context: En
   return value[0];
 }
 
-/** Writes one frame, with a checksum and, where it is known in time, the size. */
+/** Writes one frame, or one for each `restartInterval`, with a checksum and, where it is known in time, the size. */
 export async function* encode(input: Chunks, context: EncodeContext): AsyncGenerator<Uint8Array> {
   const plan = planFor(context);
   const dictionary = dictionaryOf(context);
@@ -66,15 +90,16 @@ export async function* encode(input: Chunks, context: EncodeContext): AsyncGener
   }));
   const instance = await hasher.instantiate();
   try {
-    let statedSize = context.size;
+    let statedSize: number | undefined;
     for await (const { part, blocks } of compressed) {
       const end = part.position + part.content.length;
       if (!part.position) {
-        if (part.isLast) statedSize = end;
+        const left = (context.size ?? 0) - part.frameStart;
+        statedSize = part.isLast ? end : left > 0 ? Math.min(left, plan.frameSize) : undefined;
         yield frameHeader(plan.windowBits, statedSize, dictionary);
       }
       if (part.isLast && end !== (statedSize ?? end)) {
-        throw invalidUse(`The input has ${end} bytes, but its size was given as ${statedSize}`);
+        throw invalidUse(`The size of the input was given as ${context.size} bytes, which is wrong`);
       }
       const checksum = await checksumThrough(part, instance, context);
       yield* blocks;

@@ -1,5 +1,5 @@
 import { type Codec, defineCodec } from "@holdall/core";
-import { decode } from "./decode";
+import { decode, resume } from "./decode";
 import { encode } from "./encode";
 import { levelOf } from "./levels";
 import { zstdManifest } from "./manifest";
@@ -14,6 +14,7 @@ export const zstd: Codec = /* @__PURE__ */ defineCodec({
   findsEnd: true,
   concatenates: true,
   decode,
+  resume,
   encode,
   // Other 7z readers insist on these bytes: a version of the reference library that can decode this, and the level.
   hooks: (context) => (context.container === "7z" ? { properties: Uint8Array.of(1, 4, levelOf(context), 0, 0) } : {}),

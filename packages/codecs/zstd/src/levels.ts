@@ -58,6 +58,8 @@ const MAX_HASH_BITS = 24;
 /** How a frame is cut into parts that are compressed on their own, and so on any number of threads. */
 export interface Plan {
   readonly windowBits: number;
+  /** How much input goes into one frame. */
+  readonly frameSize: number;
   readonly partSize: number;
   /** How much of the part before each one is there for matches. */
   readonly overlap: number;
@@ -85,7 +87,14 @@ export function planFor(context: EncodeContext): Plan {
   );
   const windowBits = asked ? 31 - Math.clz32(asked) : usualBits;
   const window = 2 ** windowBits;
-  const partSize = Math.max(2 * MIB, window, Math.min(4 * window, 32 * MIB));
+  const frameSize = integerSetting(
+    "codecOptions.restartInterval",
+    codecOptions.restartInterval,
+    1,
+    Number.MAX_SAFE_INTEGER,
+    Infinity,
+  );
+  const partSize = Math.min(frameSize, Math.max(2 * MIB, window, Math.min(4 * window, 32 * MIB)));
   const overlap = asked ? window : window / [8, 4, 1][parser];
   // A wider window is of use only if the hash tables remember that far.
   const widen = (bits: number) => bits && Math.min(bits + Math.max(windowBits - usualBits, 0), MAX_HASH_BITS);
@@ -94,6 +103,7 @@ export function planFor(context: EncodeContext): Plan {
 
   return {
     windowBits,
+    frameSize,
     partSize,
     overlap,
     memoryPerPart: 3 * partSize + overlap + 5 * 2 ** firstTable + 8 * 2 ** secondTable,

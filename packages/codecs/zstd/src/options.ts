@@ -7,9 +7,15 @@ export type ZstdOptions = {
   readonly dictionary?: Uint8Array | undefined;
   /** How far back a match may lie, for writing: 1 KiB to 128 MiB, rounded down to a power of two. */
   readonly dictionarySize?: number | undefined;
+  /** For writing: starts a new frame after this many bytes of input, so that a reader can seek there. */
+  readonly restartInterval?: number | undefined;
 };
 
-export const ZSTD_OPTIONS: KnownOptions<ZstdOptions> = { dictionary: true, dictionarySize: true };
+export const ZSTD_OPTIONS: KnownOptions<ZstdOptions> = {
+  dictionary: true,
+  dictionarySize: true,
+  restartInterval: true,
+};
 
 export const BAD_DICTIONARY = ["INVALID_USE", "codecOptions.dictionary is a damaged Zstandard dictionary"] as const;
 

@@ -1,6 +1,6 @@
 import { codecChecks } from "@holdall/conformance";
 import { createRegistry, decompress, decompressPrefix, detect, HoldallError } from "@holdall/core";
-import { concat, utf8 } from "@holdall/core/kit";
+import { ByteReader, collect, concat, createContext, utf8 } from "@holdall/core/kit";
 import { lz4 } from "@holdall/lz4";
 import { tar } from "@holdall/tar";
 import { zstd } from "@holdall/zstd";
@@ -86,6 +86,52 @@ describe("frames", () => {
     const block = [(5 << 3) | 1, 97, 2, 0b01010100, 2, 0, 1, 1];
     const packed = Uint8Array.of(...MAGIC, 0x20, 13, (block.length << 3) | 5, 0, 0, ...block);
     expect(await decompress(packed, options)).toEqual(utf8("a".repeat(13)));
+  });
+});
+
+describe("restart points", () => {
+  const parts = [skippable(9), frame, skippable(600_000), frame, frame, skippable(0), frame, skippable(3)];
+  const packed = concat(parts);
+  const pointAt = (part, frames) => ({
+    inputOffset: concat(parts.slice(0, part)).length,
+    outputOffset: frames * text.length,
+  });
+
+  async function pointsOf(input, spacing) {
+    const points = [];
+    const restarts = {
+      wantedFrom: spacing,
+      add(point) {
+        points.push(point);
+        this.wantedFrom = point.outputOffset + spacing;
+      },
+    };
+    const decoded = await collect(zstd.decode(new ByteReader(input), { ...createContext(options), restarts }));
+    expect(same(decoded, concat([text, text, text, text]))).toBe(true);
+    return points;
+  }
+
+  it("are the starts of frames, past skippable ones", async () => {
+    const expected = [pointAt(3, 1), pointAt(4, 2), pointAt(6, 3)];
+    expect(await pointsOf(packed, 0)).toEqual(expected);
+    expect(await pointsOf(splitAtRandom(packed, 3), 1)).toEqual(expected);
+  });
+
+  it("are offered no sooner than they are wanted", async () => {
+    expect(await pointsOf(packed, text.length + 1)).toEqual([pointAt(4, 2)]);
+  });
+
+  it("are found in input that comes byte by byte", async () => {
+    expect(await pointsOf(piped(concat([frame, frame, frame, frame]), 1), 0)).toHaveLength(3);
+  });
+
+  it("can be resumed from, with each frame's checksum", async () => {
+    const point = pointAt(4, 2);
+    const from = (bytes) => collect(zstd.resume(new ByteReader(bytes), point, createContext(options)));
+    const rest = packed.subarray(point.inputOffset);
+    expect(await from(rest)).toEqual(concat([text, text]));
+    await expect(from(rest.with(frame.length - 1, ~frame.at(-1)))).rejects.toMatchObject({ code: "CHECKSUM_MISMATCH" });
+    await expect(from(rest.subarray(1))).rejects.toMatchObject({ code: "CORRUPT" });
   });
 });
 

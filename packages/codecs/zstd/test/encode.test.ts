@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { compress, createRegistry, decompress } from "@holdall/core";
-import { collect, concat, createContext } from "@holdall/core/kit";
+import { ByteReader, collect, concat, createContext } from "@holdall/core/kit";
 import { zstd } from "@holdall/zstd";
 import { describe, expect, it } from "vitest";
 import {
@@ -76,6 +76,32 @@ describe("other programs read", () => {
   });
 });
 
+describe("restartInterval", () => {
+  /** The output offsets of the frames after the first. */
+  async function frameStarts(packed) {
+    const starts = [];
+    const restarts = { wantedFrom: 0, add: ({ outputOffset }) => starts.push(outputOffset) };
+    await collect(zstd.decode(new ByteReader(packed), { ...createContext(options), restarts }));
+    return starts;
+  }
+
+  it.each([
+    [0, 65_536],
+    [200_000, 65_536],
+    [3 * 65_536, 65_536],
+    [2.5 * MIB, 2.25 * MIB],
+  ])("cuts %i bytes into frames of %i, the same for any threads and chunks", async (size, restartInterval) => {
+    const data = sample(size);
+    const settings = { ...options, level: 1, codecOptions: { restartInterval } };
+    const packed = await compress(piped(data, MIB), { ...settings, concurrency: 1 });
+    expectOthersToRead(packed, data);
+    const count = Math.max(0, Math.ceil(size / restartInterval) - 1);
+    expect(await frameStarts(packed)).toEqual(Array.from({ length: count }, (_, n) => (n + 1) * restartInterval));
+    expect(same(await compress(splitAtRandom(data, 1), { ...settings, concurrency: 3 }), packed)).toBe(true);
+    expectOthersToRead(await compress(data, settings), data);
+  });
+});
+
 describe("size", () => {
   it.skipIf(!hasProgram("zstd")).each([1, 3, 9, 19])(
     "at level %i is within a fiftieth of the reference's",
@@ -127,6 +153,7 @@ it("gives 7z the five property bytes that other readers expect", async () => {
 describe("wrong use", () => {
   it.each([
     { level: 23 },
+    { codecOptions: { restartInterval: 0 } },
     { codecOptions: { dictionarySize: 2 ** 28 } },
     { codecOptions: { dictionary: fixture("zstd/trained.dictionary").subarray(0, 30) } },
   ])("is refused (case %#)", async (settings) => {
