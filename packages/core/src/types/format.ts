@@ -215,6 +215,14 @@ export interface ReadContext extends FormatContext {
    * adds `advice` to the message. `storedFormat` calls this for you.
    */
   readonly markEnd?: ((input: ByteInput, advice?: string) => void) | undefined;
+  /**
+   * Says that the next `length` bytes of `input` are all that `entry.body` reads, and that it passes them through
+   * `decode`, if given. Core can then fetch them from a restart point, and index the archive. The call may advance
+   * `input.position`, as reading the body would. `storedFormat` calls this for you.
+   */
+  readonly markContent?:
+    | ((input: ByteInput, entry: FormatEntry, length: number, decode?: (stored: Chunks) => Chunks) => void)
+    | undefined;
 }
 
 /** What a format's `openWriter` is given. */
