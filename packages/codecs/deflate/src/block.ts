@@ -1,3 +1,5 @@
+import type { MaybePromise } from "@holdall/core";
+
 /** Blocks are compressed apart, each primed with the window before it, so they can be done in parallel. */
 export const BLOCK_SIZE: number = 256 * 1024;
 /** How far back a match can reach (RFC 1951, 2). */
@@ -13,3 +15,13 @@ export interface Block {
   /** Ends the stream. Any other block ends on a byte boundary, so that the next can be appended. */
   readonly isLast: boolean;
 }
+
+/** Works on one block at a time. */
+export interface Encoder {
+  begin(block: Block): void;
+  /** Does a few milliseconds of work at most. The last step gives the output, which holds until the next `begin`. */
+  step(): Uint8Array | undefined;
+}
+
+/** Compresses a block, with the help of up to `concurrency` threads. Calls may overlap. */
+export type BlockDeflater = (block: Block, concurrency: number) => MaybePromise<Uint8Array>;

@@ -1,33 +1,37 @@
 import * as zlib from "node:zlib";
 import type { Chunks, Context, MaybePromise } from "@holdall/core";
-import { mapInOrder, takeLease } from "@holdall/core/kit";
-import type { Block } from "./block";
-import { deflateInBatch } from "./node/batch";
-import { createEncoder, type Encoder } from "./node/encoder";
+import type { Block, BlockDeflater } from "./block";
+import { deflateAhead } from "./encode/ahead";
+import { deflateInBatches } from "./encode/batch";
+import base64 from "./generated/encode.kernel";
 import { plain } from "./node/plain";
 
 const KIB = 1024;
 /** Below this, handing work to the thread pool costs more than doing it. */
 const MIN_FOR_POOL = 256 * KIB;
-/** How far an encoder works ahead of its consumer. */
-const BLOCKS_PER_THREAD = 4;
-/** So many encoders that work ahead keep the threads busy. Further ones work on two blocks at a time. */
-const ENCODERS_AHEAD = { resource: "deflate/encoders-ahead", limit: 4 };
 
-/** `null` where the runtime will not run it. */
-let encoder: Encoder | null | undefined;
+let deflate: BlockDeflater | undefined;
 
-function encoderOrNull(): Encoder | null {
+function kernelOrZlib(): BlockDeflater {
   try {
-    return createEncoder();
+    const wasm = new Uint8Array(Buffer.from(base64, "base64"));
+    return deflateInBatches(wasm, new WebAssembly.Instance(new WebAssembly.Module(wasm)));
   } catch {
-    return null;
+    return deflateByZlib;
   }
 }
 
 export function deflateBlock(block: Block, concurrency: number): MaybePromise<Uint8Array> {
-  if (encoder === undefined) encoder = encoderOrNull();
-  if (encoder) return deflateInBatch(encoder, block, concurrency);
+  deflate ??= kernelOrZlib();
+  return deflate(block, concurrency);
+}
+
+export function deflateBlocks(blocks: AsyncIterable<Block>, context: Context): Chunks {
+  return deflateAhead(deflateBlock, blocks, context);
+}
+
+/** For where WebAssembly is missing, forbidden or out of address space. */
+function deflateByZlib(block: Block, concurrency: number): MaybePromise<Uint8Array> {
   const { input, window: dictionary, level, isLast } = block;
   const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
   // Without `flush`, Deno's asynchronous call ends the stream with other bytes than its synchronous one.
@@ -35,17 +39,6 @@ export function deflateBlock(block: Block, concurrency: number): MaybePromise<Ui
   return concurrency === 1 || input.length < MIN_FOR_POOL
     ? plain(zlib.deflateRawSync(input, options))
     : onPool(zlib.deflateRaw, input, options);
-}
-
-export async function* deflateBlocks(blocks: AsyncIterable<Block>, context: Context): Chunks {
-  const { concurrency } = context;
-  const lease = concurrency > 1 ? takeLease(context, ENCODERS_AHEAD) : undefined;
-  const width = lease ? concurrency * BLOCKS_PER_THREAD : Math.min(concurrency, 2);
-  try {
-    yield* mapInOrder(blocks, width, async (block) => deflateBlock(block, concurrency));
-  } finally {
-    lease?.release();
-  }
 }
 
 function onPool(run: typeof zlib.deflateRaw, input: Uint8Array, options: zlib.ZlibOptions): Promise<Uint8Array> {

@@ -7,6 +7,9 @@ export interface Batch {
   readonly numbers: number[];
 }
 
+/** A worker is first sent the kernel's code, and then batches. */
+export type Request = Uint8Array<ArrayBuffer> | Batch;
+
 /** A worker's outputs, with the buffer of the request, which is cheaper to use again than to replace. */
 export type Answer = Batch & { readonly spent: ArrayBuffer };
 

@@ -1,11 +1,16 @@
 import { parentPort } from "node:worker_threads";
-import { type Answer, type Batch, unpackBlocks } from "./batch-message";
+import type { Encoder } from "../block";
+import { type Answer, type Request, unpackBlocks } from "./batch-message";
 import { createEncoder } from "./encoder";
 
-const encoder = createEncoder();
+let encoder: Encoder;
 let gathered = new Uint8Array(0);
 
-parentPort?.on("message", (request: Batch) => {
+parentPort?.on("message", (request: Request) => {
+  if (ArrayBuffer.isView(request)) {
+    encoder ??= createEncoder(new WebAssembly.Instance(new WebAssembly.Module(request)));
+    return parentPort?.postMessage("started");
+  }
   // A block grows by under 3%, and by a few bytes.
   const room = request.bytes.length * 1.1 + request.numbers.length * 8;
   if (gathered.length < room) gathered = new Uint8Array(room * 2);

@@ -1,0 +1,1 @@
+export { deflateByPako } from "./deflate";
