@@ -63,15 +63,36 @@ function variant({ host, ...options }) {
   };
 }
 
+/** dist/command.cjs is run as a script, where `import()` is refused. So the file that imports plugins stays outside. */
+const pluginLoaderOutside = {
+  name: "plugin-loader-outside",
+  setup(build) {
+    build.onResolve({ filter: /^\.\/plugins$/ }, () => ({ path: "./plugins.cjs", external: true }));
+  },
+};
+
+/** esbuild leaves regular expressions as they are, and one other character makes Node decode all the file slowly. */
+const asciiOnly = {
+  name: "ascii-only",
+  renderChunk: (code) => ({
+    code: code.replace(/[\u0080-\uffff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`),
+  }),
+};
+
 /**
  * The command is one file, with core and the most used providers inside; those still run only when they are needed.
  * `holdall test` of a small ZIP then takes 11% less time than with every package loaded by itself (166 ms against 186,
- * the medians of 61 runs). A provider from outside the file loads a second copy of core, which costs a small 7z 5%.
+ * the medians of 61 runs).
  */
 function command() {
   const inside = /^@holdall\/(manifest|core|fs|zip|tar|rar|gzip|deflate|crypto)(\/|$)/;
-  const settings = { format: ["esm"], splitting: false, minify: true, noExternal: [inside], plugins: [] };
-  return variant({ host: "node", entry: { cli: "src/cli/main.ts" }, tsconfig: "../../tsconfig.json", ...settings });
+  const shared = { host: "node", splitting: false, plugins: [], tsconfig: "../../tsconfig.json" };
+  const bundled = { minify: true, noExternal: [inside], plugins: [asciiOnly], esbuildPlugins: [pluginLoaderOutside] };
+  return [
+    variant({ ...shared, entry: { cli: "src/cli/launch.ts" }, format: ["esm"] }),
+    variant({ ...shared, entry: { command: "src/cli/main.ts" }, format: ["cjs"], ...bundled }),
+    variant({ ...shared, entry: { plugins: "src/cli/plugins.ts" }, format: ["cjs"], esbuildOptions: undefined }),
+  ];
 }
 
 export default [
@@ -80,5 +101,5 @@ export default [
   ...(builds.workerd
     ? [variant({ host: "workerd", outDir: "dist/workerd", format: ["esm"], esbuildPlugins: [kernelsAsFiles] })]
     : []),
-  ...(manifest.bin ? [command()] : []),
+  ...(manifest.bin ? command() : []),
 ];

@@ -10,7 +10,7 @@ export const STORE = "store";
 
 /** The ids that are also the names of published packages. They serve only as advice in an error. */
 export const PACKAGE_IDS =
-  "zip tar 7z rar cpio ar gzip deflate deflate64 bzip2 xz lzma lzip zstd lz4 brotli ppmd lzw adc lzfse dmg lzo squashfs asar lha lzh arj arc ace";
+  "zip tar 7z rar cpio ar gzip deflate deflate64 bzip2 xz lzma lzip zstd lz4 brotli ppmd lzw adc lzfse dmg lzo squashfs asar lha lzh arj arc ace iso cab rpm xar lzx quantum";
 
 /** The provider with this id. Throws MISSING_PROVIDER, naming its package where that is known, if there is none. */
 export function providerById<T extends Provider>(providers: readonly T[], id: string, kind: T["kind"]): T {

@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+// dist/cli.js. It starts dist/command.cjs, which is main.ts with the most used packages inside.
+import { createRequire } from "node:module";
+import { loadWithCache } from "./code-cache";
+import type * as Main from "./main";
+
+const require = createRequire(import.meta.url);
+
+/** Loads a package from outside the file, and spares it a second copy of core, which cost a small 7z 5%. */
+function requireOutside(id: string): unknown {
+  if (id.startsWith("@holdall/")) {
+    for (const [name, exports] of Object.entries(command.exports.SHARED_MODULES))
+      require.cache[require.resolve(name)] ??= { exports, loaded: true } as NodeJS.Module;
+  }
+  return require(id);
+}
+
+const command = loadWithCache<typeof Main>(new URL("command.cjs", import.meta.url), requireOutside, process.argv[2]);
+await command.exports.main();
+if (!process.exitCode) command.saveCache();
