@@ -175,7 +175,10 @@ it("loads a plugin from a file or an installed package", () => {
 
 it("loads only the providers that it uses", () => {
   const hooks = `import fs from "node:fs"; export const load = (url, context, next) => (fs.writeSync(2, url + "\\n"), next(url, context));`;
-  const register = `import { register } from "node:module"; register("./hooks.mjs", import.meta.url);`;
+  const register = `import { register } from "node:module"; register("./hooks.mjs", import.meta.url);
+    import { createRequire } from "node:module"; import fs from "node:fs";
+    const required = () => Object.values(createRequire(import.meta.url).cache).map(({ filename }) => filename);
+    process.on("exit", () => fs.writeSync(2, required().join("\\n").replaceAll("\\\\", "/")));`;
   const folder = plant(scratch(), { "hooks.mjs": hooks, "register.mjs": register });
   const loadedBy = (...args) => {
     const { stderr } = spawnSync(process.execPath, ["--import", `${folder}/register.mjs`, ...args], { cwd: folder });
@@ -185,7 +188,7 @@ it("loads only the providers that it uses", () => {
   const program = `import("${new URL("../dist/index.js", import.meta.url)}").then(({ list }) => list("a.tar"))`;
   expect(loadedBy("-e", program)).toEqual(["core", "fs", "holdall", "tar"]);
   expect(loadedBy(CLI, "list", "a.tar")).toEqual(["holdall"]);
-  expect(loadedBy(CLI, "create", "a.cpio", "a.tar")).toEqual(["core", "cpio", "holdall"]);
+  expect(loadedBy(CLI, "create", "a.cpio", "a.tar")).toEqual(["cpio", "holdall"]);
 });
 
 describe.skipIf(process.platform === "win32")("as a process", () => {
