@@ -132,7 +132,7 @@ export class Session {
   /** Calls `onProgress` with a copy of `progress`. */
   report(): void {
     const { onProgress } = this.options;
-    if (onProgress) this.callOut(() => onProgress({ ...this.progress }));
+    if (onProgress) this.callOut(onProgress.bind(undefined, { ...this.progress }));
   }
 
   /** Throws if `bytes` of uncompressed data are over `limits.maxTotalSize`. */

@@ -9,8 +9,10 @@ import { readRange } from "./range";
  */
 export class ByteReader implements ByteInput {
   position = 0;
-  #head: Uint8Array = EMPTY;
-  /** Chunks that follow `#head`, the nearest last. */
+  /** The current chunk, of which the first `#used` bytes have been consumed. */
+  #chunk: Uint8Array = EMPTY;
+  #used = 0;
+  /** Chunks that follow `#chunk`, the nearest last. */
   #later: Uint8Array[] = [];
   #iterator: AsyncIterator<Uint8Array> | undefined;
   #length: number | undefined;
@@ -58,20 +60,20 @@ export class ByteReader implements ByteInput {
     }
   }
 
-  #consume(length: number): Uint8Array {
-    const head = this.#head;
-    this.position += length;
-    if (length === head.length) {
-      this.#head = EMPTY;
-      return head;
-    }
-    this.#head = head.subarray(length);
-    return head.subarray(0, length);
+  /** What is left of the current chunk. */
+  get #head(): Uint8Array {
+    if (this.#used) this.#head = this.#chunk.subarray(this.#used);
+    return this.#chunk;
+  }
+
+  set #head(chunk: Uint8Array) {
+    this.#chunk = chunk;
+    this.#used = 0;
   }
 
   async read(maxLength: number = Infinity): Promise<Uint8Array | undefined> {
     if (!this.#head.length) this.#head = (await this.#pull()) ?? EMPTY;
-    return this.#head.length ? this.#consume(Math.min(maxLength, this.#head.length)) : undefined;
+    return this.#head.length ? this.readBuffered(Math.min(maxLength, this.#head.length)) : undefined;
   }
 
   async peek(length: number): Promise<Uint8Array> {
@@ -99,12 +101,23 @@ export class ByteReader implements ByteInput {
   }
 
   readBuffered(length: number): Uint8Array | undefined {
-    return this.#head.length >= length ? this.#consume(length) : undefined;
+    const chunk = this.#chunk;
+    const start = this.#used;
+    const end = start + length;
+    if (!(end <= chunk.length)) return undefined;
+    this.position += length;
+    if (end === chunk.length) this.#head = EMPTY;
+    else this.#used = end;
+    return length === chunk.length ? chunk : chunk.subarray(start, end);
   }
 
   async readExactly(length: number, what = "the data"): Promise<Uint8Array> {
-    if (this.#head.length < length && (await this.peek(length)).length < length) throw truncated(what);
-    return this.#consume(length);
+    let bytes = this.readBuffered(length);
+    if (bytes) return bytes;
+    await this.peek(length);
+    bytes = this.readBuffered(length);
+    if (!bytes) throw truncated(what);
+    return bytes;
   }
 
   async skip(length: number, what = "the data"): Promise<void> {

@@ -27,8 +27,9 @@ export function unixMode(type: EntryType, permissions: number): number {
  */
 export function fromDosTime(stamp: number): Date | undefined {
   if (stamp >>> 16 === 0) return undefined;
-  const [year, month, day] = [1980 + (stamp >>> 25), (stamp >>> 21) & 15, (stamp >>> 16) & 31];
-  return new Date(year, month - 1, day, (stamp >>> 11) & 31, (stamp >>> 5) & 63, (stamp & 31) * 2);
+  const year = 1980 + (stamp >>> 25);
+  const month = (stamp >>> 21) & 15;
+  return new Date(year, month - 1, (stamp >>> 16) & 31, (stamp >>> 11) & 31, (stamp >>> 5) & 63, (stamp & 31) * 2);
 }
 
 const FILETIME_OF_1970 = 116_444_736_000_000_000n;

@@ -1,6 +1,6 @@
 import { truncated } from "../errors";
 import type { MaybePromise, RandomAccessSource } from "../types/bytes";
-import { andThen } from "./and-then";
+import { isPromise } from "./and-then";
 import { concat, EMPTY } from "./bytes";
 
 export const DEFAULT_CHUNK_SIZE: number = 256 * 1024;
@@ -17,18 +17,26 @@ export function readFully(
   what = "the data",
 ): MaybePromise<Uint8Array> {
   if (!(position >= 0 && length >= 0 && position + length <= source.size)) throw truncated(what);
-  const readRest = async (part: Uint8Array) => {
-    const parts = [part];
-    for (let held = part.length; held < length; held += part.length) {
-      if (!part.length) throw truncated(what);
-      part = (await source.readAt(position + held, length - held)).subarray(0, length - held);
-      parts.push(part);
-    }
-    return concat(parts);
-  };
-  return andThen(length ? source.readAt(position, length) : EMPTY, (first) =>
-    first.length < length ? readRest(first) : first.length > length ? first.subarray(0, length) : first,
-  );
+  const first = length ? source.readAt(position, length) : EMPTY;
+  if (isPromise(first) || first.length < length) return readRest(source, position, length, what, first);
+  return first.length > length ? first.subarray(0, length) : first;
+}
+
+async function readRest(
+  source: RandomAccessSource,
+  position: number,
+  length: number,
+  what: string,
+  first: MaybePromise<Uint8Array>,
+): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for (let held = 0; held < length; ) {
+    const part = (await (held ? source.readAt(position + held, length - held) : first)).subarray(0, length - held);
+    if (!part.length) throw truncated(what);
+    parts.push(part);
+    held += part.length;
+  }
+  return parts.length > 1 ? concat(parts) : parts[0];
 }
 
 /**

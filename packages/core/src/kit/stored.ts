@@ -1,10 +1,12 @@
 import { checkLimit } from "../errors";
 import type { ByteInput, Chunks, MaybePromise } from "../types/bytes";
 import type { FormatDefinition, FormatEntry, Header, ReadContext } from "../types/format";
+import { andThen } from "./and-then";
 import { breathe } from "./breathe";
 import { ByteReader } from "./byte-reader";
 import { listCounter } from "./list-counter";
 import { readRange, sliceSource } from "./range";
+import { nextBy, type Step } from "./step";
 
 /** What a `HeaderParser` returns: an entry whose content comes next in the input. */
 export interface StoredEntry {
@@ -30,36 +32,41 @@ const SHORTEST_SEEK = 64 * 1024;
 
 /**
  * Makes a format's `openReader` and `openArchive` from a parser of its headers. It suits formats such as tar, where
- * each header is followed by its entry's content. Skipping, seeking and the limits on the list are done for you.
+ * each header is followed by its entry's content. Skipping, seeking and the limits on the list are done for you. A
+ * parser may answer without a promise where its input is buffered, which is faster.
  *
  * @example
  * defineFormat({ id: "toy", detect, ...storedFormat(createParser) });
  */
 export function storedFormat(
-  createParser: (input: ByteInput, context: ReadContext) => MaybePromise<HeaderParser>,
+  createParser: (input: ByteInput, context: ReadContext) => MaybePromise<() => MaybePromise<StoredEntry | undefined>>,
 ): Required<Pick<FormatDefinition, "openReader" | "openArchive">> {
   /** Returns a function that moves on to each entry in turn. `attach` gives an entry the means to read its content. */
   async function walk(
     input: ByteInput,
     context: ReadContext,
     attach: (entry: FormatEntry, stored: StoredEntry) => void,
-  ): Promise<() => Promise<FormatEntry | undefined>> {
+  ): Promise<Step> {
     const parse = await createParser(input, context);
     let contentEnd = input.position;
     let padding = 0;
-    return async () => {
-      const rest = contentEnd - input.position;
-      if (rest + padding > 0 && !input.readBuffered(rest + padding)) {
-        if (rest < SHORTEST_SEEK) await input.readExactly(rest, CONTENT);
-        else await input.skip(rest, CONTENT);
-        await input.skip((await input.peek(padding)).length);
-      }
-      const stored = await parse();
+    const enter = (stored: StoredEntry | undefined) => {
       contentEnd = input.position + (stored?.length ?? 0);
       padding = stored?.padding ?? 0;
       if (stored) attach(stored.header, stored);
       else context.markEnd?.(input);
       return stored?.header;
+    };
+    const skipAndEnter = async (rest: number) => {
+      if (rest < SHORTEST_SEEK) await input.readExactly(rest, CONTENT);
+      else await input.skip(rest, CONTENT);
+      await input.skip((await input.peek(padding)).length);
+      return enter(await parse());
+    };
+    return () => {
+      const rest = contentEnd - input.position;
+      if (rest + padding > 0 && !input.readBuffered(rest + padding)) return skipAndEnter(rest);
+      return andThen(parse(), enter);
     };
   }
 
@@ -69,7 +76,7 @@ export function storedFormat(
         if (decode) entry.body = () => decode(input.take(length, CONTENT));
         else if (length) entry.body = () => input.readBuffered(length) ?? input.take(length, CONTENT);
       });
-      return { next };
+      return { next: nextBy(next) };
     },
 
     async openArchive(source, context) {

@@ -38,11 +38,10 @@ export class ForwardAccess implements BodyAccess {
 
   /** Moves past the current entry. If its body is still being read, that read fails. */
   leave(): Promise<void> | undefined {
-    const entry = this.#current;
     const body = this.#body;
     this.#current = undefined;
     this.#body = undefined;
-    return entry && body?.interrupt(() => passed(entry));
+    return body?.interrupt(passed);
   }
 
   beforeOpen(entry: ArchiveEntry, body: Body): void {
@@ -72,8 +71,8 @@ function passed(entry: ArchiveEntry): HoldallError {
 export class RandomAccess implements BodyAccess {
   readonly blocks: BlockReader;
   #progress: Session["progress"];
-  /** The furthest that each entry has been read. */
-  #counted = new WeakMap<ArchiveEntry, number>();
+  /** The furthest that each entry has been read, by its index. */
+  #counted: number[] = [];
 
   constructor(session: Session) {
     this.blocks = new SolidScheduler(session);
@@ -83,13 +82,14 @@ export class RandomAccess implements BodyAccess {
   beforeOpen(): void {}
 
   countedBytes(entry: ArchiveEntry): number {
-    return this.#counted.get(entry) ?? 0;
+    return this.#counted[entry.storedIndex] ?? 0;
   }
 
   count(entry: ArchiveEntry, length: number): number {
-    const counted = this.countedBytes(entry);
+    const index = entry.storedIndex;
+    const counted = this.#counted[index] ?? 0;
     if (length <= counted) return 0;
-    this.#counted.set(entry, length);
+    this.#counted[index] = length;
     if (!counted) this.#progress.entries++;
     return length - counted;
   }

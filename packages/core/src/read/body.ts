@@ -1,20 +1,31 @@
 import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
 import { nudgeCollector, webGlobal } from "../host";
+import { isPromise } from "../kit/and-then";
 import { breathe } from "../kit/breathe";
 import { concat, EMPTY } from "../kit/bytes";
 import { ignore, type Session } from "../session";
-import type { Bytes, Chunks } from "../types/bytes";
+import type { Bytes, Chunks, MaybePromise } from "../types/bytes";
 import type { Limits } from "../types/options";
+import type { ArchiveEntry } from "./entry";
+import type { Part } from "./part";
 
-/** What a `Body` needs to know of its entry. */
+/** What a `Body` is to give. */
 export interface BodySpec {
-  readonly path: string;
-  /** The length that the content must have, if that is known. */
+  readonly entry: ArchiveEntry;
+  /** The bytes as stored, in place of the content. */
+  readonly raw: boolean;
+  readonly part: Part | undefined;
+  /** The length that it must have, if that is known. */
   readonly size: number | undefined;
+}
+
+/** The reader or archive that serves a `Body`. */
+export interface BodyHost {
+  readonly session: Session;
   /** Called when the first chunk is asked for. `undefined` stands for no content. */
-  open(): Chunks | Uint8Array | undefined;
+  open(spec: BodySpec, body: Body): Chunks | Uint8Array | undefined;
   /** Called before each chunk is handed out, with the length so far including that chunk and excluding it. */
-  count(length: number, previous: number): void;
+  count(spec: BodySpec, length: number, previous: number): void;
 }
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
@@ -22,20 +33,76 @@ const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 /** An entry's content on its way to the caller: checked, counted, and ended when its reader moves on or closes. */
 export class Body implements AsyncIterableIterator<Bytes> {
   #spec: BodySpec;
-  #session: Session;
+  #host: BodyHost;
   #source: AsyncIterator<Uint8Array> | undefined;
   #length = 0;
   #ended = false;
   #failure: { error: unknown } | undefined;
   #cancelCleanup: (() => void) | undefined;
 
-  constructor(spec: BodySpec, session: Session) {
+  constructor(spec: BodySpec, host: BodyHost) {
     this.#spec = spec;
-    this.#session = session;
+    this.#host = host;
   }
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  next(): Promise<IteratorResult<Bytes>> {
+    return Promise.resolve(this.#read());
+  }
+
+  /** The content in an array of its own, within `maxBufferedSize`, of which `held` bytes are taken already. */
+  static bytes(body: Body, held = 0): MaybePromise<Bytes> {
+    const { limits } = body.#host.session.context;
+    const first = body.#read();
+    const isWhole = body.#ended && !isPromise(first) && held + body.#length <= limits.maxBufferedSize;
+    if (isWhole) return guardAllocation(() => new Uint8Array(first.value ?? EMPTY));
+    return bufferAll(body, limits, held, body.#spec.size, first);
+  }
+
+  /** Does what `next` does, but gives content that the format has at hand without a promise. It never throws. */
+  #read(hasPaused = false): MaybePromise<IteratorResult<Bytes>> {
+    if (this.#failure) return Promise.reject(this.#failure.error);
+    if (this.#ended) return DONE;
+    const pause = !hasPaused && breathe();
+    if (pause) return pause.then(this.#read.bind(this, true));
+    const { session } = this.#host;
+    try {
+      session.check();
+      if (!this.#source) {
+        const content = this.#host.open(this.#spec, this) ?? EMPTY;
+        if (ArrayBuffer.isView(content)) {
+          const chunk = this.#accept(content);
+          this.#ended = true;
+          return this.#handOut(chunk);
+        }
+        this.#cancelCleanup = session.onClose(this.#release.bind(this));
+        this.#source = content[Symbol.asyncIterator]();
+      }
+    } catch (error) {
+      return this.#fail(error);
+    }
+    return this.#pull();
+  }
+
+  async #pull(): Promise<IteratorResult<Bytes>> {
+    try {
+      let chunk: Uint8Array | undefined;
+      // The last chunk is held until the source has ended, so that its checksum is verified first.
+      while (!this.#ended && (!chunk || this.#length === this.#spec.size)) {
+        const { done, value } = (await this.#source?.next()) ?? DONE;
+        if (this.#failure) throw this.#failure.error;
+        this.#host.session.check();
+        if (done) this.#ended = true;
+        else chunk = this.#accept(value) ?? chunk;
+      }
+      if (this.#ended) this.#cancelCleanup?.();
+      return this.#handOut(chunk);
+    } catch (error) {
+      return this.#fail(error);
+    }
   }
 
   /** Adds `chunk` to the length, and fails if that passes the stated size. Returns it, unless it is empty. */
@@ -46,48 +113,19 @@ export class Body implements AsyncIterableIterator<Bytes> {
     return chunk.length ? chunk : undefined;
   }
 
-  async next(): Promise<IteratorResult<Bytes>> {
-    if (this.#failure) throw this.#failure.error;
-    if (this.#ended) return DONE;
-    const session = this.#session;
-    const { size, path } = this.#spec;
-    try {
-      const pause = breathe();
-      if (pause) await pause;
-      if (this.#failure || this.#ended) return await this.next();
-      session.check();
-      let chunk: Uint8Array | undefined;
-      if (!this.#source) {
-        const content = this.#spec.open() ?? EMPTY;
-        if (ArrayBuffer.isView(content)) {
-          chunk = this.#accept(content);
-          this.#ended = true;
-        } else {
-          this.#cancelCleanup = session.onClose(() => this.#release());
-          this.#source = content[Symbol.asyncIterator]();
-        }
-      }
-      // The last chunk is held until the source has ended, so that its checksum is verified first.
-      while (!this.#ended && (!chunk || this.#length === size)) {
-        const { done, value } = (await this.#source?.next()) ?? DONE;
-        if (this.#failure) throw (this.#failure as { error: unknown }).error;
-        session.check();
-        if (done) this.#ended = true;
-        else chunk = this.#accept(value) ?? chunk;
-      }
-      if (this.#ended) {
-        this.#cancelCleanup?.();
-        if (this.#length < (size ?? 0)) throw truncated("the data");
-      }
-      if (!chunk) return DONE;
-      nudgeCollector(chunk.length);
-      this.#spec.count(this.#length, this.#length - chunk.length);
-      return { done: false, value: chunk as Bytes };
-    } catch (error) {
-      this.#failure ??= { error: session.explain(error, path) };
-      await this.#release().catch(ignore);
-      throw this.#failure.error;
-    }
+  #handOut(chunk: Uint8Array | undefined): IteratorResult<Bytes> {
+    const length = this.#length;
+    if (this.#ended && length < (this.#spec.size ?? 0)) throw truncated("the data");
+    if (!chunk) return DONE;
+    nudgeCollector(chunk.length);
+    this.#host.count(this.#spec, length, length - chunk.length);
+    return { done: false, value: chunk as Bytes };
+  }
+
+  async #fail(error: unknown): Promise<never> {
+    this.#failure ??= { error: this.#host.session.explain(error, this.#spec.entry.path) };
+    await this.#release().catch(ignore);
+    throw this.#failure.error;
   }
 
   async return(): Promise<IteratorResult<Bytes>> {
@@ -98,9 +136,9 @@ export class Body implements AsyncIterableIterator<Bytes> {
   }
 
   /** Ends the body from outside. Its consumer gets an error, never a quiet early end. */
-  interrupt(makeError: () => unknown): Promise<void> | undefined {
+  interrupt(makeError: (entry: ArchiveEntry) => unknown): Promise<void> | undefined {
     if (this.#ended || this.#failure) return undefined;
-    this.#failure = { error: makeError() };
+    this.#failure = { error: makeError(this.#spec.entry) };
     return this.#release();
   }
 
@@ -112,16 +150,40 @@ export class Body implements AsyncIterableIterator<Bytes> {
   }
 }
 
-/** Joins all the chunks into one array, within `maxBufferedSize`, of which `held` bytes are taken already. */
-export async function bufferAll(chunks: Chunks, limits: Limits, held = 0): Promise<Bytes> {
+/**
+ * Joins all the chunks into one array, within `maxBufferedSize`, of which `held` bytes are taken already. If `size` is
+ * given, `chunks` must throw unless they have that length. `first` is the result of a `next` that was called before.
+ */
+export async function bufferAll(
+  chunks: Chunks,
+  limits: Limits,
+  held = 0,
+  size?: number,
+  first?: MaybePromise<IteratorResult<Uint8Array>>,
+): Promise<Bytes> {
+  const iterator = chunks[Symbol.asyncIterator]();
   const parts: Uint8Array[] = [];
-  let length = held;
-  for await (const chunk of chunks) {
-    length += chunk.length;
-    checkLimit(limits, "maxBufferedSize", length, "The size to hold in memory");
-    parts.push(chunk);
+  let whole: Bytes | undefined;
+  let length = 0;
+  let filled = 0;
+  for (let step = await (first ?? iterator.next()); !step.done; step = await iterator.next()) {
+    try {
+      length += step.value.length;
+      checkLimit(limits, "maxBufferedSize", held + length, "The size to hold in memory");
+      parts.push(step.value);
+      // A size is believed once an eighth of it has come. From then on, no chunk is kept until the end.
+      if (!size || length < size / 8) continue;
+      whole ??= guardAllocation(() => new Uint8Array(size));
+      for (const part of parts.splice(0)) {
+        whole.set(part, filled);
+        filled += part.length;
+      }
+    } catch (error) {
+      await iterator.return?.().catch(ignore);
+      throw error;
+    }
   }
-  return guardAllocation(() => concat(parts));
+  return whole ?? guardAllocation(() => concat(parts));
 }
 
 /** Runs `allocate`, and turns the runtime's refusal of a huge array or string into LIMIT_EXCEEDED. */

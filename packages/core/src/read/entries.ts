@@ -1,4 +1,4 @@
-import { checkLimit, HoldallError, unsupported } from "../errors";
+import { checkLimit, HoldallError, limitExceeded, unsupported } from "../errors";
 import { utf8 } from "../kit/bytes";
 import { methodsOf } from "../kit/coding";
 import type { Session } from "../session";
@@ -7,7 +7,7 @@ import type { ByteRange } from "../types/entry";
 import type { FormatEntry, HasDecoder, SolidBlock } from "../types/format";
 import type { Limits, ReadOptions } from "../types/options";
 import type { BodyAccess } from "./access";
-import { Body } from "./body";
+import { Body, type BodyHost, type BodySpec } from "./body";
 import { ArchiveEntry, type EntryHost } from "./entry";
 import type { Opening } from "./opening";
 import { partOf, readPart } from "./part";
@@ -16,10 +16,10 @@ import { partOf, readPart } from "./part";
 const CHEAP_SOLID_BYTES = 32 * 1024 * 1024;
 
 /** Turns a format's records into entries and serves their bodies, under the limits, for readers and archives alike. */
-export class Entries implements EntryHost {
+export class Entries implements EntryHost, BodyHost {
+  readonly session: Session;
   readonly limits: Limits;
   readonly decodeName: (bytes: Uint8Array) => string;
-  #session: Session;
   #access: BodyAccess;
   #remote: boolean;
   #linkErrors = new WeakMap<ArchiveEntry, unknown>();
@@ -30,7 +30,7 @@ export class Entries implements EntryHost {
 
   constructor({ session, context, random }: Opening, access: BodyAccess) {
     this.limits = context.limits;
-    this.#session = session;
+    this.session = session;
     this.decodeName = context.decodeName;
     this.#access = access;
     this.#remote = random?.remote ?? false;
@@ -39,13 +39,10 @@ export class Entries implements EntryHost {
   /** Makes the entry for a record, and checks it against the limits. Call it in stored order. */
   create(stored: FormatEntry, index: number): ArchiveEntry {
     const entry = new ArchiveEntry(stored, index, this);
-    checkLimit(this.limits, "maxEntries", index + 1, "The number of entries");
-    checkLimit(
-      this.limits,
-      "maxPathLength",
-      Math.max(entry.path.length, entry.linkTarget?.length ?? 0),
-      "A path's length",
-    );
+    const { limits } = this;
+    const pathLength = Math.max(entry.path.length, entry.linkTarget?.length ?? 0);
+    if (index + 1 > limits.maxEntries) throw limitExceeded(limits, "maxEntries", "The number of entries");
+    if (pathLength > limits.maxPathLength) throw limitExceeded(limits, "maxPathLength", "A path's length");
     const { block } = stored;
     if (block) {
       this.#blockBytes = (block === this.#block ? this.#blockBytes : 0) + (entry.size ?? 0);
@@ -57,7 +54,7 @@ export class Entries implements EntryHost {
   /** Whether the entry just created is a symlink whose target is worth reading from its body now. */
   wantsLinkTarget(entry: ArchiveEntry): boolean {
     if (entry.type !== "symlink" || entry.linkTarget !== undefined) return false;
-    const { readLinks, password } = this.#session.options as ReadOptions;
+    const { readLinks, password } = this.session.options as ReadOptions;
     const wouldAsk = entry.encrypted && (password === undefined || typeof password === "function");
     return (
       readLinks ?? !(this.#remote || wouldAsk || (entry.storedEntry.block && this.#blockBytes > CHEAP_SOLID_BYTES))
@@ -75,7 +72,7 @@ export class Entries implements EntryHost {
         this.#rawLinkTargets.set(entry, new Uint8Array(bytes));
       }
     } catch (error) {
-      this.#session.check();
+      this.session.check();
       if (!(error instanceof HoldallError)) throw error;
       this.#linkErrors.set(entry, error);
     }
@@ -86,63 +83,57 @@ export class Entries implements EntryHost {
   }
 
   readonly hasDecoder: HasDecoder = (name, method) => {
-    const codec = this.#session.options.registry.codecs.findLast((one) =>
+    const codec = this.session.options.registry.codecs.findLast((one) =>
       method === undefined ? one.id === name : methodsOf(one, name).includes(method),
     );
     return !!(codec?.decode ?? codec?.load);
   };
 
-  /** Throws if `size` bytes of the entry would bring the total above `maxTotalSize`. */
-  #checkRoom(entry: ArchiveEntry, size = 0): void {
-    this.#session.checkTotal(this.#session.progress.bytes - this.#access.countedBytes(entry) + size);
+  bodyOf(entry: ArchiveEntry, raw: boolean, range?: ByteRange): Body {
+    const size = entry.type === "file" && !raw ? entry.size : undefined;
+    const part = range && partOf(range, size);
+    return new Body({ entry, raw, part, size: part ? part.size : size }, this);
   }
 
-  #open(entry: ArchiveEntry, index: number, raw: boolean): Chunks | Uint8Array | undefined {
-    const stored = entry.storedEntry;
+  open({ entry, raw, part, size = 0 }: BodySpec, body: Body): Chunks | Uint8Array | undefined {
+    const { session } = this;
+    const isFile = entry.type === "file" && !raw;
+    if (!isFile && this.#linkErrors.has(entry)) throw this.#linkErrors.get(entry);
+    // A link whose target is known needs nothing from the input, so it can be read at any time.
+    if (entry.linkTarget === undefined) this.#access.beforeOpen(entry, body);
+    if (isFile) session.checkTotal(session.progress.bytes - this.#access.countedBytes(entry) + size);
+    if (!part) return this.#content(entry, raw);
+    return readPart(part, isFile ? entry.storedEntry : undefined, this.#content.bind(this, entry, raw), session);
+  }
+
+  #content(entry: ArchiveEntry, raw: boolean): Chunks | Uint8Array | undefined {
+    const { type, storedEntry: stored } = entry;
     if (raw) {
       if (!stored.rawBody) throw unsupported("This format has no stored bytes for a single entry");
       return stored.rawBody();
     }
-    if (entry.type === "symlink" && entry.linkTarget !== undefined) return utf8(entry.linkTarget);
-    if (entry.type !== "file" && entry.type !== "symlink") return undefined;
-    return stored.block ? this.#access.blocks.read(stored.block, index) : stored.body?.();
+    if (type !== "file") {
+      if (type !== "symlink") return undefined;
+      if (entry.linkTarget !== undefined) return utf8(entry.linkTarget);
+    }
+    return stored.block ? this.#access.blocks.read(stored.block, entry.storedIndex) : stored.body?.();
   }
 
-  bodyOf(entry: ArchiveEntry, index: number, raw: boolean, range?: ByteRange): Body {
-    const session = this.#session;
+  count({ entry, raw, size }: BodySpec, length: number, previous: number): void {
+    if (raw) return;
+    if (entry.type === "symlink") {
+      checkLimit(this.limits, "maxPathLength", length, "A link's length");
+      return;
+    }
+    const added = this.#access.count(entry, length, previous);
+    if (!added) return;
+    const { session } = this;
     const { progress } = session;
-    const { path, type } = entry;
-    const isFile = type === "file" && !raw;
-    const wholeSize = isFile ? entry.size : undefined;
-    const part = range && partOf(range, wholeSize);
-    const size = part ? part.size : wholeSize;
-    const body = new Body(
-      {
-        path,
-        size,
-        open: () => {
-          if (this.#linkErrors.has(entry)) throw this.#linkErrors.get(entry);
-          // A link whose target is known needs nothing from the input, so it can be read at any time.
-          if (entry.linkTarget === undefined) this.#access.beforeOpen(entry, body);
-          if (isFile) this.#checkRoom(entry, size);
-          if (!part) return this.#open(entry, index, raw);
-          return readPart(part, isFile ? entry.storedEntry : undefined, () => this.#open(entry, index, raw), session);
-        },
-        count: (length, previous) => {
-          if (raw) return;
-          if (type === "symlink") return checkLimit(this.limits, "maxPathLength", length, "A link's length");
-          const added = this.#access.count(entry, length, previous);
-          if (!added) return;
-          progress.bytes += added;
-          progress.path = path;
-          progress.entryBytes = length;
-          progress.entrySize = size;
-          session.checkTotal(progress.bytes);
-          session.report();
-        },
-      },
-      session,
-    );
-    return body;
+    progress.bytes += added;
+    progress.path = entry.path;
+    progress.entryBytes = length;
+    progress.entrySize = size;
+    session.checkTotal(progress.bytes);
+    session.report();
   }
 }

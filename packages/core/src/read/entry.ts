@@ -1,11 +1,11 @@
-import { checkLimit, withPath } from "../errors";
+import { limitExceeded, withPath } from "../errors";
 import { utf8 } from "../kit/bytes";
 import { decoderFor } from "../text/names";
 import type { Bytes } from "../types/bytes";
 import type { ByteRange, DeviceNumbers, EntryType, SparseRun } from "../types/entry";
 import type { FormatEntry, HasDecoder } from "../types/format";
 import type { Limits } from "../types/options";
-import { bufferAll, guardAllocation, toWebStream } from "./body";
+import { Body, guardAllocation, toWebStream } from "./body";
 import { partOf } from "./part";
 
 /** The reader or archive that an entry belongs to. */
@@ -15,7 +15,7 @@ export interface EntryHost {
   /** The bytes of a symlink's target, if that was read from its body and is not `linkTarget` in UTF-8. */
   rawLinkTargetOf(entry: ArchiveEntry): Uint8Array | undefined;
   readonly hasDecoder: HasDecoder;
-  bodyOf(entry: ArchiveEntry, index: number, raw: boolean, range?: ByteRange): AsyncIterableIterator<Bytes>;
+  bodyOf(entry: ArchiveEntry, raw: boolean, range?: ByteRange): Body;
 }
 
 const NO_DETAILS = /* @__PURE__ */ Object.freeze({});
@@ -61,7 +61,7 @@ export class ArchiveEntry {
 
   constructor(stored: FormatEntry, index: number, host: EntryHost) {
     // Done on first use, as importing must have no side effects.
-    if (!("uid" in ArchiveEntry.prototype)) Object.assign(ArchiveEntry.prototype, UNSET);
+    if (!("uid" in this)) Object.assign(ArchiveEntry.prototype, UNSET);
     const { type, mtime, mode, sparse, uid, gid, user, group, linkTarget, comment } = stored;
     this.path = withoutTrailingSlash(stored.path);
     this.type = type;
@@ -118,22 +118,20 @@ export class ArchiveEntry {
   }
 
   chunks(options?: ByteRange & { readonly raw?: boolean }): AsyncIterableIterator<Bytes> {
-    return this.#host.bodyOf(this, this.#index, options?.raw ?? false, options);
+    return this.#host.bodyOf(this, options?.raw ?? false, options);
   }
 
   stream(range?: ByteRange): ReadableStream<Bytes> {
-    return toWebStream(this.#host.bodyOf(this, this.#index, false, range));
+    return toWebStream(this.#host.bodyOf(this, false, range));
   }
 
   async bytes(range?: ByteRange): Promise<Bytes> {
     const { limits } = this.#host;
     const { size = 0 } = (range && partOf(range, this.size)) ?? this;
-    try {
-      checkLimit(limits, "maxBufferedSize", size, "The size to hold in memory");
-    } catch (error) {
-      throw withPath(error, this.path);
+    if (size > limits.maxBufferedSize) {
+      throw withPath(limitExceeded(limits, "maxBufferedSize", "The size to hold in memory"), this.path);
     }
-    return bufferAll(this.#host.bodyOf(this, this.#index, false, range), limits);
+    return Body.bytes(this.#host.bodyOf(this, false, range));
   }
 
   async blob(): Promise<Blob> {

@@ -1,5 +1,7 @@
 import { unsupported } from "../errors";
+import { andThen } from "../kit/and-then";
 import { breathe } from "../kit/breathe";
+import { nextBy, stepOf } from "../kit/step";
 import type { FormatEntry, FormatReader } from "../types/format";
 import type { Provider } from "../types/provider";
 import { firmBidder } from "./bids";
@@ -67,21 +69,24 @@ export async function openFormatReader(open: Opening, layers: Layers, afterArchi
     return format.openReader(layers.input, watchingEnd(open.context, end));
   };
   let reader = !afterArchive || (await findNextArchive(open, layers)) ? await start() : undefined;
+  let step = reader && stepOf(reader);
 
   const goOn = async (): Promise<FormatEntry | undefined> => {
     // A format may hand its context to another that it contains, whose end is not its own.
     while ((format.joinable || end.input === layers.input) && (await findNextArchive(open, layers, end.advice))) {
       const finished = reader;
-      reader = undefined;
+      reader = step = undefined;
       await finished?.close?.();
       reader = await start();
-      const entry = await reader.next();
+      step = stepOf(reader);
+      const entry = await step();
       if (entry) return entry;
     }
     return undefined;
   };
+  const orGoOn = (entry: FormatEntry | undefined) => entry ?? goOn();
   return {
-    next: async () => reader && ((await reader.next()) ?? goOn()),
+    next: nextBy(() => step && andThen(step(), orGoOn)),
     close: () => reader?.close?.(),
     provisional: reader?.provisional,
     get revisions() {

@@ -1,5 +1,7 @@
 import { checkLimit, hasCode, isDamage } from "../errors";
+import { isPromise } from "../kit/and-then";
 import { breathe } from "../kit/breathe";
+import { nextBy, stepOf } from "../kit/step";
 import { type Closable, disposable } from "../session";
 import type { Entry, EntryRevision } from "../types/entry";
 import type { FormatReader } from "../types/format";
@@ -56,7 +58,7 @@ async function chooseReader(open: Opening): Promise<FormatReader> {
     checkLimit(context.limits, "maxEntries", archive.entries.length, "The number of entries");
     noteTotals(archive, open.session);
     let index = 0;
-    return { comment: archive.comment, next: async () => archive.entries[index++] };
+    return { comment: archive.comment, next: nextBy(() => archive.entries[index++]) };
   } catch (error) {
     const lost = isDamage(error) || hasCode(error, "MISSING_VOLUME");
     if (lost && context.salvage && format.openReader) return readForward(open, error);
@@ -74,6 +76,10 @@ async function chooseReader(open: Opening): Promise<FormatReader> {
  */
 type ReaderState = "resting" | "advancing" | "closing" | "finished";
 
+function asResult(value: Entry | undefined): IteratorResult<Entry> {
+  return value ? { done: false, value } : { done: true, value };
+}
+
 async function createReader(open: Opening): Promise<Reader> {
   const { session, layers } = open;
   const { progress } = session;
@@ -81,7 +87,17 @@ async function createReader(open: Opening): Promise<Reader> {
   const access = new ForwardAccess(session);
   const entries = new Entries(open, access);
   let state: ReaderState = "resting";
-  let latestCall: Promise<Entry | undefined>;
+  let latestCall: Promise<Entry | undefined> = Promise.resolve(undefined);
+  const step = stepOf(source);
+
+  const finish = async (): Promise<undefined> => {
+    await layers.verify();
+    progress.archiveBytes = progress.archiveSize ?? progress.archiveBytes;
+    session.report();
+    session.check();
+    state = "closing";
+    await session.close();
+  };
 
   const advance = async (): Promise<Entry | undefined> => {
     const previous = access.current;
@@ -92,21 +108,14 @@ async function createReader(open: Opening): Promise<Reader> {
       const pause = breathe();
       if (pause) await pause;
       session.check();
-      const stored = await source.next();
+      const coming = step();
+      const stored = isPromise(coming) ? await coming : coming;
       if (previous) {
         // A streamed entry's sizes come after its body.
         previous.size ??= previous.storedEntry.size;
         previous.compressedSize ??= previous.storedEntry.compressedSize;
       }
-      if (!stored) {
-        await layers.verify();
-        progress.archiveBytes = progress.archiveSize ?? progress.archiveBytes;
-        session.report();
-        session.check();
-        state = "closing";
-        await session.close();
-        return undefined;
-      }
+      if (!stored) return await finish();
       const entry = entries.create(stored, progress.entries++);
       access.enter(entry);
       if (entries.wantsLinkTarget(entry)) await entries.readLinkTarget(entry);
@@ -116,9 +125,9 @@ async function createReader(open: Opening): Promise<Reader> {
       session.report();
       return entry as Entry;
     } catch (error) {
-      throw state === "closing" ? error : await session.fail(session.explain(error));
+      throw (state as ReaderState) === "closing" ? error : await session.fail(session.explain(error));
     } finally {
-      state = state === "closing" ? "finished" : "resting";
+      state = (state as ReaderState) === "closing" ? "finished" : "resting";
     }
   };
 
@@ -144,9 +153,7 @@ async function createReader(open: Opening): Promise<Reader> {
     },
     next,
     close: () => session.close(),
-    [Symbol.asyncIterator]: () => ({
-      next: () => next().then((value) => (value ? { done: false as const, value } : { done: true as const, value })),
-    }),
+    [Symbol.asyncIterator]: () => ({ next: () => next().then(asResult) }),
   });
 }
 

@@ -7,7 +7,7 @@ import type { Bytes, MaybePromise } from "../types/bytes";
 import type { Entry, EntryInfo, EntryRevision } from "../types/entry";
 import type { Source } from "../types/io";
 import type { Limits, ReadOptions } from "../types/options";
-import { bufferAll } from "./body";
+import { Body } from "./body";
 import { openReader, type Reader } from "./reader";
 
 /** The options of `unpack`. */
@@ -56,7 +56,7 @@ class Gathering {
 
   async #load(entry: Entry): Promise<Bytes> {
     this.#checkRoom(entry.size ?? 0, entry.path);
-    const bytes = await bufferAll(entry.chunks(), this.#limits, this.#held);
+    const bytes = await Body.bytes(entry.chunks() as Body, this.#held);
     this.#held += bytes.length;
     return bytes;
   }

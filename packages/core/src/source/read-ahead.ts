@@ -10,6 +10,8 @@ export interface Window {
   readonly loading: Promise<Uint8Array>;
   /** The result of `loading`, once it is there, so that a read can be answered without a promise. */
   bytes?: Uint8Array;
+  /** Set once a read within it can no longer lead to loading or forgetting another. */
+  isSettled?: boolean;
 }
 
 const MAX_WINDOWS = 4;
@@ -46,23 +48,37 @@ export function withReadAhead(
     return window;
   };
 
+  const readAt = (position: number, length: number) => {
+    if (position >= size || length <= 0) return EMPTY;
+    let window = covering(position);
+    if (!window) {
+      const before = find(({ end }) => end <= position && position - end < smallest / 4);
+      const grown = before ? Math.min(largest, (before.end - before.start) * 4) : 0;
+      window = load(position, Math.max(length, smallest, grown));
+    }
+    const { start, end } = window;
+    // The window just left behind only takes up memory. A remote one stays, as it would cost a request to get back.
+    if (!remote && position - start > smallest) {
+      forget(find((other) => other.end === start));
+      window.isSettled = true;
+    }
+    if (end - start === largest && end < size && !covering(end)) load(end, largest);
+    const cut = (bytes: Uint8Array) => bytes.subarray(position - start, position - start + length);
+    return window.bytes ? cut(window.bytes) : window.loading.then(cut);
+  };
+
   return {
     size,
     remote,
     readAt(position, length) {
-      if (position >= size || length <= 0) return EMPTY;
-      let window = covering(position);
-      if (!window) {
-        const before = find(({ end }) => end <= position && position - end < smallest / 4);
-        const grown = before ? Math.min(largest, (before.end - before.start) * 4) : 0;
-        window = load(position, Math.max(length, smallest, grown));
+      // Nearly every read of a small entry ends here.
+      for (let index = 0; index < windows.length; index++) {
+        const { isSettled, bytes, start, end, source: owner } = windows[index];
+        if (isSettled && bytes && owner === source && start <= position && position < end && length > 0) {
+          return bytes.subarray(position - start, position - start + length);
+        }
       }
-      const { start, end } = window;
-      // The window just left behind only takes up memory. A remote one stays, as it would cost a request to get back.
-      if (!remote && position - start > smallest) forget(find((other) => other.end === start));
-      if (end - start === largest && end < size && !covering(end)) load(end, largest);
-      const cut = (bytes: Uint8Array) => bytes.subarray(position - start, position - start + length);
-      return window.bytes ? cut(window.bytes) : window.loading.then(cut);
+      return readAt(position, length);
     },
   };
 }

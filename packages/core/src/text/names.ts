@@ -43,11 +43,6 @@ export function decoderFor(label: string): Decoder {
 
 let utf8Decoder: ReturnType<typeof textDecoder> | undefined;
 
-function decodeUtf8(bytes: Uint8Array): string {
-  utf8Decoder ??= textDecoder("utf-8", { ignoreBOM: true });
-  return utf8Decoder.decode(bytes);
-}
-
 // A short name in a double-byte code page is often valid UTF-8 by chance, and then reads as phonetic signs and the like.
 const RARE_TWO_BYTE = /[\x80-\x9f\u0180-\u019f\u01b1-\u0217\u021c-\u02ff\u0460-\u048f\u0500-\u052f\u0700-\u07ff]/;
 const LONGER_SEQUENCE = /[\u0800-\uffff]/;
@@ -60,7 +55,8 @@ export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, 
   const legacy = typeof encoding === "function" ? encoding : decoderFor(encoding ?? "cp437");
   return (bytes, unicode) => {
     if (typeof encoding === "function" && !unicode) return encoding(bytes);
-    const text = decodeUtf8(bytes);
+    utf8Decoder ??= textDecoder("utf-8", { ignoreBOM: true });
+    const text = utf8Decoder.decode(bytes);
     // A name that is not UTF-8 after all, whatever its flag says, must not collapse into replacement characters.
     const valid = !text.includes("\ufffd") || utf8(text).every((byte, at) => byte === bytes[at]);
     if (!valid) return legacy(bytes);

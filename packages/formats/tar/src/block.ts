@@ -1,5 +1,6 @@
 // The header block: POSIX.1-2017, the pax utility, "ustar Interchange Format". GNU tar's and star's variants of it are
 // in the GNU tar manual, "Basic Tar Format", and base-256 numbers in its "GNU Extensions to the Archive Format".
+import { viewOf } from "@holdall/core/kit";
 
 export const BLOCK_SIZE = 512;
 export const DEFAULT_BLOCKING_FACTOR = 20;
@@ -37,23 +38,31 @@ export function readNumber(block: Uint8Array, start: number, length: number): nu
     while (++at < end) value = value * 256 + block[at];
     return Number.isSafeInteger(value) ? value : NaN;
   }
-  while (at < end && isFiller(block[at])) at++;
-  for (; at < end && !isFiller(block[at]); at++) {
-    if (block[at] >> 3 !== 6) return NaN;
-    value = value * 8 + (block[at] & 7);
+  // Spaces and NULs, which are 0 without this bit, fill the field on either side of the digits.
+  while (at < end && !(block[at] & ~0x20)) at++;
+  for (; at < end; at++) {
+    const byte = block[at];
+    if (byte >> 3 !== 6) return byte & ~0x20 ? NaN : value;
+    value = value * 8 + (byte & 7);
   }
   return value;
 }
 
-function isFiller(byte: number): boolean {
-  return byte === 0 || byte === 0x20;
+/** The sum of a header's bytes, with spaces in place of the checksum itself. */
+export function checksumOf(block: Uint8Array): number {
+  // Four bytes at a time, into two sums of 16 bits, which 256 bytes cannot overflow. That takes a third of the time.
+  const view = viewOf(block);
+  let sums = 0;
+  for (let at = 0; at < BLOCK_SIZE; at += 4) {
+    const word = at === CHKSUM || at === CHKSUM + 4 ? 0x20202020 : view.getInt32(at, true);
+    sums = (sums + (word & 0xff00ff) + ((word >> 8) & 0xff00ff)) | 0;
+  }
+  return (sums & 0xffff) + (sums >>> 16);
 }
 
-/** The sum of a header's bytes, with spaces in place of the checksum itself. */
-export function checksumOf(block: Uint8Array | Int8Array): number {
-  let sum = 8 * 0x20;
-  for (let at = 0; at < BLOCK_SIZE; at += 4) sum += block[at] + block[at + 1] + block[at + 2] + block[at + 3];
-  for (let at = CHKSUM; at < TYPEFLAG; at++) sum -= block[at];
+function signedChecksumOf(block: Uint8Array): number {
+  let sum = 0;
+  for (let at = 0; at < BLOCK_SIZE; at++) sum += at >= CHKSUM && at < TYPEFLAG ? 0x20 : (block[at] << 24) >> 24;
   return sum;
 }
 
@@ -61,5 +70,5 @@ export function checksumOf(block: Uint8Array | Int8Array): number {
 export function isHeader(block: Uint8Array): boolean {
   const stored = block.length < BLOCK_SIZE ? 0 : readNumber(block, CHKSUM, 8);
   if (!stored) return false;
-  return stored === checksumOf(block) || stored === checksumOf(new Int8Array(block.subarray(0, BLOCK_SIZE)));
+  return stored === checksumOf(block) || stored === signedChecksumOf(block);
 }

@@ -16,7 +16,7 @@ import {
   UNAME,
 } from "./block";
 import { decimal, type FieldKey, forEachRecord, type PaxHeader, type PaxHeaders, SPARSE_PREFIX, timeOf } from "./pax";
-import { type ByteString, isAscii, readString, toBytes } from "./text";
+import { type ByteString, holdsAscii, isAscii, readString, toBytes } from "./text";
 import type { TarDetails } from "./types";
 
 /** Entry types in the order of their flags, from "0". */
@@ -58,11 +58,6 @@ export function isStar(block: Uint8Array): boolean {
   return matches(block, "tar\0", 508) || (!block[475] && block[487] === 0x20 && block[499] === 0x20);
 }
 
-/** A malformed or negative number becomes `undefined`: no entry is refused over a field that is not essential. */
-function optional(value: number): number | undefined {
-  return value >= 0 ? value : undefined;
-}
-
 /** An entry, from its header block and the extensions before it. It keeps no part of the input alive. */
 export class TarHeader implements Header {
   readonly path: string;
@@ -93,46 +88,48 @@ export class TarHeader implements Header {
   readonly #recordsAreUtf8: boolean;
   readonly #context: ReadContext;
 
-  constructor(block: Uint8Array, extensions: Extensions, context: ReadContext) {
-    this.#globalRecords = extensions.global.latest;
-    this.#localRecords = extensions.local?.latest;
-    this.#recordsAreUtf8 = extensions.get("hdrcharset") !== "BINARY";
+  /** `extensions` may be left out where there are none. `previous` only saves reading the same owner again. */
+  constructor(block: Uint8Array, extensions: Extensions | undefined, context: ReadContext, previous?: TarHeader) {
+    this.#globalRecords = extensions?.global.latest;
+    this.#localRecords = extensions?.local?.latest;
+    this.#recordsAreUtf8 = extensions?.get("hdrcharset") !== "BINARY";
     this.#context = context;
     const hasMagic = matches(block, "ustar", MAGIC);
-    const posix = isPosix(block);
+    const posix = hasMagic && !block[MAGIC + 5];
     const star = posix && isStar(block);
-    const paxName = extensions.get("GNU.sparse.name") || extensions.get("path");
-    let name = paxName || extensions.longName;
+    const paxName = extensions?.get("GNU.sparse.name") || extensions?.get("path");
+    let name = paxName || extensions?.longName;
     if (!name) {
       name = readString(block, 0, 100);
       if (posix && block[PREFIX]) name = `${readString(block, PREFIX, star ? 130 : 155)}/${name}`;
     }
-    this.path = this.#decode(name, paxName);
     this.rawPath = isAscii(name) ? undefined : toBytes(name);
+    this.path = this.rawPath ? this.#decode(name, paxName) : name;
+    const endsInSlash = name[name.length - 1] === "/";
 
     // "D" is a directory of an incremental backup. POSIX has any unknown type read as a file.
     const type = block[TYPEFLAG] === 0x44 ? "directory" : (TYPES[block[TYPEFLAG] - 0x30] ?? "file");
-    this.type = type === "file" && name.endsWith("/") ? "directory" : type;
+    this.type = type === "file" && endsInSlash ? "directory" : type;
     if (type === "hardlink" || type === "symlink") {
-      const paxLink = extensions.get("linkpath");
-      const target = paxLink || extensions.longLink || readString(block, LINKNAME, 100);
+      const paxLink = extensions?.get("linkpath");
+      const target = paxLink || extensions?.longLink || readString(block, LINKNAME, 100);
       this.linkTarget = this.#decode(target, paxLink);
       if (!isAscii(target)) this.rawLinkTarget = toBytes(target);
     } else if (hasMagic && (type === "character-device" || type === "block-device")) {
-      const major = numberOf(block, DEVMAJOR, extensions.get("SCHILY.devmajor"));
-      const minor = numberOf(block, DEVMINOR, extensions.get("SCHILY.devminor"));
+      const major = numberOf(block, DEVMAJOR, extensions?.get("SCHILY.devmajor"));
+      const minor = numberOf(block, DEVMINOR, extensions?.get("SCHILY.devminor"));
       if (major !== undefined && minor !== undefined) this.device = { major, minor };
     }
 
-    const mode = optional(readNumber(block, MODE, 8));
+    const mode = readNumber(block, MODE, 8);
     // Mode 0000 is a mode like any other, but a field without a digit states none.
     const blank = mode === 0 && !block.subarray(MODE, UID).some((byte) => byte > 0x20);
-    this.mode = mode === undefined || blank ? undefined : mode & 0o7777;
-    this.mtime = timeOf(extensions.get("mtime"), readNumber(block, MTIME, 12));
-    this.uid = numberOf(block, UID, extensions.get("uid"));
-    this.gid = numberOf(block, GID, extensions.get("gid"));
-    this.user = this.#owner(block, UNAME, extensions.get("uname"), hasMagic);
-    this.group = this.#owner(block, GNAME, extensions.get("gname"), hasMagic);
+    this.mode = mode >= 0 && !blank ? mode & 0o7777 : undefined;
+    this.mtime = timeOf(extensions?.get("mtime"), readNumber(block, MTIME, 12));
+    this.uid = numberOf(block, UID, extensions?.get("uid"));
+    this.gid = numberOf(block, GID, extensions?.get("gid"));
+    this.user = this.#owner(block, UNAME, extensions?.get("uname"), hasMagic, previous?.user);
+    this.group = this.#owner(block, GNAME, extensions?.get("gname"), hasMagic, previous?.group);
 
     // Access and change times: star has them at the end of the prefix field, and GNU tar in its place.
     const times = star ? 476 : hasMagic && !posix ? PREFIX : 0;
@@ -140,8 +137,8 @@ export class TarHeader implements Header {
     this.#ctime = times && readNumber(block, times + 12, 12);
 
     // Core counts a path without its trailing slashes, of which a long name may have any number.
-    const nameSize = name.endsWith("//") ? name.length : 0;
-    this.retainedSize = (extensions.local?.retainedSize ?? 0) + nameSize;
+    const nameSize = endsInSlash && name.endsWith("//") ? name.length : 0;
+    this.retainedSize = (extensions?.local?.retainedSize ?? 0) + nameSize;
   }
 
   get hasRecords(): boolean {
@@ -154,7 +151,14 @@ export class TarHeader implements Header {
     return this.#context.decodeName(toBytes(text), !!fromRecord && this.#recordsAreUtf8);
   }
 
-  #owner(block: Uint8Array, start: number, record: ByteString | undefined, hasMagic: boolean): string | undefined {
+  #owner(
+    block: Uint8Array,
+    start: number,
+    record: ByteString | undefined,
+    hasMagic: boolean,
+    likely = "",
+  ): string | undefined {
+    if (record === undefined && hasMagic && holdsAscii(block, start, 32, likely)) return likely || undefined;
     return this.#decode(record ?? (hasMagic ? readString(block, start, 32) : ""), record) || undefined;
   }
 
@@ -182,8 +186,11 @@ export class TarHeader implements Header {
   }
 }
 
+/** A malformed or negative number becomes `undefined`: no entry is refused over a field that is not essential. */
 function numberOf(block: Uint8Array, start: number, record: string | undefined): number | undefined {
-  return optional(decimal(record)) ?? optional(readNumber(block, start, 8));
+  const stated = record ? decimal(record) : -1;
+  const value = stated >= 0 ? stated : readNumber(block, start, 8);
+  return value >= 0 ? value : undefined;
 }
 
 function fromBase64(text: string): ByteString | undefined {

@@ -1,11 +1,10 @@
-import type { ByteInput, ReadContext } from "@holdall/core";
+import type { ByteInput, MaybePromise, ReadContext } from "@holdall/core";
 import {
   breathe,
   checkLimit,
   checksumMismatch,
   choiceSetting,
   corrupt,
-  type HeaderParser,
   hasCode,
   isAllZero,
   matches,
@@ -22,8 +21,10 @@ import { readString } from "./text";
 const HEADER = "a tar header";
 /** Type flags of headers that are no entry: pax (local, Solaris's and global), GNU's long names, label and rename list, and Solaris's ACL. */
 const METADATA_FLAGS = "xXgLKVNA";
+const FILE_FLAG = 0x30;
+const DIRECTORY_FLAG = 0x35;
 
-export function createParser(input: ByteInput, context: ReadContext): HeaderParser {
+export function createParser(input: ByteInput, context: ReadContext): () => MaybePromise<StoredEntry | undefined> {
   const { limits, salvage } = context;
   const ignoreZeros = choiceSetting("formatOptions.ignoreZeros", context.formatOptions.ignoreZeros, [false, true]);
   const globals = new PaxHeaders();
@@ -31,6 +32,7 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
   let metadataSize = 0;
   let sawEndMarker = false;
   let damage: Error | undefined;
+  let previous: TarHeader | undefined;
 
   function readMetadata(length: number = BLOCK_SIZE): Promise<Uint8Array> {
     metadataSize += length;
@@ -70,6 +72,31 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
     }
   }
 
+  /** Takes a buffered file or directory that has one header, as nearly all do. It consumes nothing of any other. */
+  function takePlain(): StoredEntry | undefined {
+    const start = input.position;
+    const block = globals.latest ? undefined : input.readBuffered(BLOCK_SIZE);
+    if (!block) return undefined;
+    const flag = block[TYPEFLAG];
+    const length = readNumber(block, SIZE, 12);
+    if ((flag === FILE_FLAG ? length >= 0 : flag === DIRECTORY_FLAG && length === 0) && isHeader(block)) {
+      const header = new TarHeader(block, undefined, context, previous);
+      const isFile = header.type === "file";
+      if (isFile || !length) {
+        previous = header;
+        sawEndMarker = false;
+        header.start = start;
+        header.contentStart = start + BLOCK_SIZE;
+        header.end = start + BLOCK_SIZE + length;
+        header.size = length;
+        if (isFile) header.dataOffset = start + BLOCK_SIZE - archiveStart;
+        return { header, length, padding: paddingOf(length), decode: undefined };
+      }
+    }
+    input.unread(block);
+    return undefined;
+  }
+
   async function next(): Promise<StoredEntry | undefined> {
     const extensions = new Extensions(globals);
     metadataSize = 0;
@@ -99,7 +126,8 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
       }
       if (flag === "M") throw unsupported("This is a later volume of a multi-volume tar, which cannot be read");
 
-      const header = new TarHeader(block, extensions, context);
+      const header = new TarHeader(block, extensions, context, previous);
+      previous = header;
       header.start = start;
       header.contentStart = input.position;
       header.end = input.position;
@@ -175,7 +203,7 @@ export function createParser(input: ByteInput, context: ReadContext): HeaderPars
     throw damage;
   }
 
-  return salvage ? salvageNext : next;
+  return () => takePlain() ?? (salvage ? salvageNext() : next());
 }
 
 function checkSize(size: number): number {

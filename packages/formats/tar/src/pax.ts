@@ -27,6 +27,9 @@ const MAX_STRING_LENGTH = 2048;
 /** What a `PaxHeader` takes in memory besides its data, roughly. */
 const HEADER_OVERHEAD = 64;
 
+/** The furthest from 1970 that a `Date` can be, in milliseconds. */
+const MAX_TIME = 8.64e15;
+
 type RecordVisitor = (key: ByteString, value: ByteString) => void;
 
 /** One extended header, unparsed, and those before it. Entries share the global ones that preceded them. */
@@ -99,6 +102,6 @@ export function decimal(text: string | undefined): number {
 /** A record's time, or where it is absent or malformed, the header's. */
 export function timeOf(record: string | undefined, seconds: number): Date | undefined {
   const parts = record && /^(-?\d+)(?:\.(\d*))?$/.exec(record);
-  const date = new Date(parts ? Number(parts[1] + `${parts[2] ?? ""}000`.slice(0, 3)) : seconds * 1000);
-  return Number.isNaN(date.getTime()) ? undefined : date;
+  const time = parts ? Number(parts[1] + `${parts[2] ?? ""}000`.slice(0, 3)) : seconds * 1000;
+  return Math.abs(time) <= MAX_TIME ? new Date(time) : undefined;
 }

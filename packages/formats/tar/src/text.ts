@@ -39,6 +39,15 @@ export function readString(block: Uint8Array, start: number, length: number): By
   return fromBytes(block, start, end);
 }
 
+/** Whether the field is exactly `text`, and that is ASCII. */
+export function holdsAscii(block: Uint8Array, start: number, length: number, text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const byte = block[start + at];
+    if (!byte || byte > 127 || byte !== text.charCodeAt(at)) return false;
+  }
+  return text.length < length && !block[start + text.length];
+}
+
 export function writeString(block: Uint8Array, start: number, text: ByteString): void {
   for (let i = 0; i < text.length; i++) block[start + i] = text.charCodeAt(i);
 }

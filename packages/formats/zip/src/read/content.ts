@@ -1,5 +1,5 @@
 import { type Chunks, type Codec, HoldallError, type MaybePromise } from "@holdall/core";
-import { andThen, asChunks, collect, crc32, EMPTY, unsupported } from "@holdall/core/kit";
+import { asChunks, collect, crc32, EMPTY, isPromise, unsupported } from "@holdall/core/kit";
 import { LZMA, SMALL, STORED } from "../fields";
 import { archiveCache, decode, decodeContext, type Expected, type Stored, verify } from "./decode";
 import { decrypt } from "./decrypt";
@@ -44,14 +44,16 @@ export function decodeWhole(
   maxSize: number = SMALL,
 ): MaybePromise<Uint8Array | undefined> {
   const { size } = expected;
-  const verified = (bytes: Uint8Array) => {
-    verify(header, expected, crc32(bytes), bytes.length);
-    return bytes;
-  };
   // Some writers give an empty file a method, but no stream.
-  if (!codec || !(stored.length || size)) return verified(stored);
+  if (!codec || !(stored.length || size)) return verified(header, expected, stored);
   if (!codec.decodeBuffer || size === undefined || size > maxSize) return undefined;
-  return andThen(codec.decodeBuffer(stored, decodeContext(header, size)), verified);
+  const bytes = codec.decodeBuffer(stored, decodeContext(header, size));
+  return isPromise(bytes) ? bytes.then(verified.bind(undefined, header, expected)) : verified(header, expected, bytes);
+}
+
+function verified(header: ZipHeader, expected: Expected, bytes: Uint8Array): Uint8Array {
+  verify(header, expected, crc32(bytes), bytes.length);
+  return bytes;
 }
 
 /**

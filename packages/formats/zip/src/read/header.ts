@@ -55,6 +55,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   /** Where "version needed" is in the buffer. */
   readonly #at: number;
   readonly #extraAt: number;
+  readonly #extraEnd: number;
   #path: string | undefined;
   /** Both sizes are `undefined` where a local header leaves them to a data descriptor. */
   size: number | undefined;
@@ -69,6 +70,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     this.holder = holder;
     this.#at = at;
     this.#extraAt = at + (central ? 40 : 26) + u16(bytes, at + 22);
+    this.#extraEnd = this.#extraAt + u16(bytes, at + 24);
     if (!central && this.flags & HAS_DESCRIPTOR) return;
     const { size, compressedSize, offset } = this.stated;
     if (size > Number.MAX_SAFE_INTEGER || compressedSize > Number.MAX_SAFE_INTEGER) {
@@ -97,11 +99,6 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     return this.holder.context;
   }
 
-  get #extraEnd(): number {
-    const { bytes } = this.holder;
-    return this.#extraAt + (bytes[this.#at + 24] | (bytes[this.#at + 25] << 8));
-  }
-
   #find(id: number, minLength = 0): number {
     return findExtra(this.holder.bytes, this.#extraAt, this.#extraEnd, id, minLength);
   }
@@ -110,7 +107,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   #text(id: number, raw: Uint8Array): string {
     const unicode = unicodeText(this.holder.bytes, this.#extraAt, this.#extraEnd, id, raw);
     if (unicode && unicode !== "stale") return this.context.decodeName(unicode, true);
-    return this.context.decodeName(raw, (this.flags & UTF8_NAME) > 0);
+    return this.holder.context.decodeName(raw, (this.flags & UTF8_NAME) > 0);
   }
 
   get retainedSize(): number {
@@ -143,8 +140,8 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get method(): number {
-    const at = this.#aesAt;
-    return at ? u16(this.holder.bytes, at + 5) : this.storedMethod;
+    const method = u16(this.holder.bytes, this.#at + 4);
+    return method === WINZIP_AES && this.#aesAt ? u16(this.holder.bytes, this.#aesAt + 5) : method;
   }
 
   get dosTime(): number {
@@ -224,8 +221,10 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get #unixMode(): number {
-    if (this.#at === LOCAL || !UNIX_HOSTS.includes(this.holder.bytes[this.#at - 1])) return 0;
-    const mode = u16(this.holder.bytes, this.#at + 34);
+    const { bytes } = this.holder;
+    const at = this.#at;
+    if (at === LOCAL || !UNIX_HOSTS.includes(bytes[at - 1])) return 0;
+    const mode = u16(bytes, at + 34);
     // Some writers mean "no mode" by a -1 here.
     return mode === 0xffff ? 0 : mode;
   }
@@ -241,8 +240,8 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
     const mode = this.#unixMode;
     const type = mode & 0o070000 ? typeOfUnixMode(mode) : undefined;
     if (type === "symlink") return type;
-    const marked = type === "directory" || (this.externalAttributes ?? 0) & DOS_DIRECTORY;
-    return marked && this.size === 0 ? "directory" : "file";
+    if (this.size !== 0) return "file";
+    return type === "directory" || (this.externalAttributes ?? 0) & DOS_DIRECTORY ? "directory" : "file";
   }
 
   get mtime(): Date | undefined {

@@ -1,5 +1,5 @@
 import type { Chunks, FormatEntry, MaybePromise, RandomAccessSource } from "@holdall/core";
-import { andThen, asChunks, corrupt, isPromise, readFully, readRange, sliceSource } from "@holdall/core/kit";
+import { asChunks, corrupt, isPromise, readFully, readRange, sliceSource } from "@holdall/core/kit";
 import { SMALL, STORED } from "../fields";
 import { LOCAL_HEADER, u32 } from "../signatures";
 import { contentOf, decodeWhole } from "./content";
@@ -9,12 +9,6 @@ import { type HeaderBytes, localLength, ZipHeader } from "./header";
 
 /** Enough for nearly any local header, so that it and a small entry's data come in one read. */
 const HEADER_ALLOWANCE = 8192;
-
-interface Located {
-  /** The local header, and what was read after it. */
-  readonly bytes: Uint8Array;
-  readonly dataStart: number;
-}
 
 /** Decodes entries before they are asked for, so that their codec can work on other threads meanwhile. */
 export interface Lookahead {
@@ -39,21 +33,23 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   /** Its place in the directory. */
   index = 0;
 
-  /** Reads and checks the local header, with up to `dataWanted` bytes of the data in the same read. */
-  #locate(dataWanted: number): MaybePromise<Located> {
+  /** Reads from the local header on, with up to `dataWanted` bytes of the data in the same read. */
+  #readLocal(dataWanted: number): MaybePromise<Uint8Array> {
     const { offset } = this;
-    const { source } = this.holder;
     const room = this.limit - offset;
-    const length = Math.min(room, HEADER_ALLOWANCE + dataWanted);
     if (offset < 0 || room < 30) throw misplaced();
-    const check = (bytes: Uint8Array) => {
-      if (u32(bytes, 0) !== LOCAL_HEADER) throw misplaced();
-      // The local header's own lengths say where the data starts: zipalign pads the local extra field alone.
-      const headerLength = localLength(bytes);
-      if (headerLength + this.compressedSize > room) throw corrupt("The entry overlaps what follows it in the archive");
-      return { bytes, dataStart: offset + headerLength };
-    };
-    return andThen(readFully(source, offset, length, "a ZIP entry"), check);
+    return readFully(this.holder.source, offset, Math.min(room, HEADER_ALLOWANCE + dataWanted), "a ZIP entry");
+  }
+
+  /** Checks the local header that starts `bytes`, and gives its length. */
+  #checkLocal(bytes: Uint8Array): number {
+    if (u32(bytes, 0) !== LOCAL_HEADER) throw misplaced();
+    // The local header's own lengths say where the data starts: zipalign pads the local extra field alone.
+    const length = localLength(bytes);
+    if (this.offset + length + this.compressedSize > this.limit) {
+      throw corrupt("The entry overlaps what follows it in the archive");
+    }
+    return length;
   }
 
   #range(start: number, skip = 0): Chunks {
@@ -63,19 +59,23 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   /** The stored bytes, in one piece if there are at most `maxWhole`. */
   load(maxWhole: number = SMALL): MaybePromise<Stored> {
     const length = this.compressedSize;
-    return andThen(this.#locate(length > maxWhole ? 0 : length), ({ bytes, dataStart }) => {
-      const at = dataStart - this.offset;
-      return at + length <= bytes.length ? bytes.subarray(at, at + length) : this.#range(dataStart);
-    });
+    const local = this.#readLocal(length > maxWhole ? 0 : length);
+    return isPromise(local) ? local.then(this.#storedAfter.bind(this)) : this.#storedAfter(local);
+  }
+
+  #storedAfter(local: Uint8Array): Stored {
+    const at = this.#checkLocal(local);
+    const end = at + this.compressedSize;
+    return end <= local.length ? local.subarray(at, end) : this.#range(this.offset + at);
   }
 
   async *#reread(skip: number): Chunks {
-    yield* this.#range((await this.#locate(0)).dataStart, skip);
+    yield* this.#range(await this.dataStart(), skip);
   }
 
   /** Where the stored bytes start in the source. */
   async dataStart(): Promise<number> {
-    return (await this.#locate(0)).dataStart;
+    return this.offset + this.#checkLocal(await this.#readLocal(0));
   }
 
   /** As many of the bytes after the data as a descriptor may take. */
@@ -86,8 +86,8 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
 
   /** The entry's local header, whose name and extra fields may differ from the directory's. */
   async localHeader(): Promise<ZipHeader> {
-    const { bytes, dataStart } = await this.#locate(0);
-    const length = dataStart - this.offset;
+    const bytes = await this.#readLocal(0);
+    const length = this.#checkLocal(bytes);
     const whole = length > bytes.length ? await readFully(this.holder.source, this.offset, length) : bytes;
     return new ZipHeader({ bytes: whole, context: this.context }, 0);
   }
@@ -128,6 +128,6 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
 
   async slice(): Promise<RandomAccessSource | undefined> {
     if (this.method !== STORED || this.encrypted || !this.size || this.size !== this.compressedSize) return undefined;
-    return sliceSource(this.holder.source, (await this.#locate(0)).dataStart, this.size);
+    return sliceSource(this.holder.source, await this.dataStart(), this.size);
   }
 }
