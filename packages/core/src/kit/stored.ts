@@ -75,6 +75,7 @@ export function storedFormat(
       const next = await walk(input, context, (entry, { length, decode }) => {
         if (decode) entry.body = () => decode(input.take(length, CONTENT));
         else if (length) entry.body = () => input.readBuffered(length) ?? input.take(length, CONTENT);
+        context.markContent?.(input, entry, length, decode);
       });
       return { next: nextBy(next) };
     },

@@ -27,14 +27,21 @@ export function partOf(range: ByteRange, size: number | undefined): Part | undef
   return { start, end, size: size === undefined ? undefined : Math.max(0, Math.min(end, size) - start) };
 }
 
-/** The part, straight from the `slice` of `stored` if that gives one, and otherwise cut out of `whole`. */
+/** An entry inside a codec may be able to give a range from the nearest restart point. */
+interface RangedEntry extends FormatEntry {
+  readRange?(start: number, end: number): Chunks | undefined;
+}
+
+/** The part, straight from the `readRange` or `slice` of `stored` if one gives it, and otherwise cut out of `whole`. */
 export async function* readPart(
   { start, end, size }: Part,
-  stored: FormatEntry | undefined,
+  stored: RangedEntry | undefined,
   whole: () => Chunks | Uint8Array | undefined,
   session: Session,
 ): Chunks {
   if (size === 0 || start === end) return;
+  const direct = stored?.readRange?.(start, end);
+  if (direct) return yield* direct;
   const slice = await stored?.slice?.();
   if (slice) return yield* readRange(slice, start, Math.min(end, slice.size), session.context.bufferSize);
   let position = 0;

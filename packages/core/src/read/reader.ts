@@ -12,6 +12,7 @@ import { Entries } from "./entries";
 import { openFormatArchive } from "./indexed";
 import { openFormatReader } from "./joined";
 import { noteTotals, type Opening, opening } from "./opening";
+import { type Cursor, createPreview } from "./preview";
 
 /**
  * An archive's entries one at a time, as `openReader` gives them. Read an entry's body before you ask for the next.
@@ -48,7 +49,7 @@ async function readForward(open: Opening, indexError?: unknown): Promise<FormatR
 }
 
 /** Goes by the format's index where it has one and the source can seek, and otherwise reads forward. */
-async function chooseReader(open: Opening): Promise<FormatReader> {
+async function chooseReader(open: Opening): Promise<FormatReader & { readonly cursor?: Cursor }> {
   const { format, random, layers, context } = open;
   if (format.openReader && !(format.indexed && format.openArchive && random && !layers.codecs.length)) {
     return readForward(open);
@@ -57,8 +58,8 @@ async function chooseReader(open: Opening): Promise<FormatReader> {
     const archive = await openFormatArchive(open);
     checkLimit(context.limits, "maxEntries", archive.entries.length, "The number of entries");
     noteTotals(archive, open.session);
-    let index = 0;
-    return { comment: archive.comment, next: nextBy(() => archive.entries[index++]) };
+    const cursor: Cursor = { entries: archive.entries, index: 0 };
+    return { cursor, comment: archive.comment, next: nextBy(() => cursor.entries[cursor.index++]) };
   } catch (error) {
     const lost = isDamage(error) || hasCode(error, "MISSING_VOLUME");
     if (lost && context.salvage && format.openReader) return readForward(open, error);
@@ -138,7 +139,7 @@ async function createReader(open: Opening): Promise<Reader> {
     return latestCall;
   };
 
-  return disposable({
+  const reader: Reader = disposable({
     format: open.format.id,
     get codecs() {
       return open.codecs.length ? open.codecs : layers.codecs.map((codec) => codec.id);
@@ -154,6 +155,9 @@ async function createReader(open: Opening): Promise<Reader> {
     next,
     close: () => session.close(),
     [Symbol.asyncIterator]: () => ({ next: () => next().then(asResult) }),
+  });
+  return Object.defineProperty(reader, "preview", {
+    value: source.cursor && createPreview(open, entries, source.cursor),
   });
 }
 

@@ -1,9 +1,10 @@
-import type { Chunks, FormatEntry, MaybePromise, RandomAccessSource } from "@holdall/core";
+import type { Chunks, Extent, FormatEntry, MaybePromise, RandomAccessSource } from "@holdall/core";
 import { asChunks, corrupt, isPromise, readFully, readRange, sliceSource } from "@holdall/core/kit";
 import { SMALL, STORED } from "../fields";
 import { LOCAL_HEADER, u32 } from "../signatures";
 import { contentOf, decodeWhole } from "./content";
 import { archiveCache, type Stored } from "./decode";
+import { extentOf } from "./extent";
 import { MAX_DESCRIPTOR } from "./extras";
 import { type HeaderBytes, localLength, ZipHeader } from "./header";
 
@@ -124,6 +125,10 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
   async *rawBody(): Chunks {
     if (!this.compressedSize) return;
     yield* asChunks(await this.load());
+  }
+
+  extent(): Extent | undefined {
+    return extentOf(this, this.holder.source);
   }
 
   async slice(): Promise<RandomAccessSource | undefined> {
