@@ -8,6 +8,8 @@ const require = createRequire(import.meta.url);
 
 /** Loads a package from outside the file, and spares it a second copy of core, which cost a small 7z 5%. */
 function requireOutside(id: string): unknown {
+  // If the last thing that Node examined was a pipe, as standard error may be, `require` resolves no symlinks.
+  if (!id.startsWith("node:")) require("node:fs").statSync(new URL(import.meta.url));
   if (id.startsWith("@holdall/")) {
     for (const [name, exports] of Object.entries(command.exports.SHARED_MODULES))
       require.cache[require.resolve(name)] ??= { exports, loaded: true } as NodeJS.Module;
