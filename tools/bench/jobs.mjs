@@ -114,17 +114,32 @@ function otherFormat({ archive, program, debianPackage, make, native }) {
   return { ...extract(archive, "7-Zip", native?.(OUT) ?? `7zz x -o${OUT} ${archive}`, 1.5), prepare, check };
 }
 
+/** The peers that are native add-ons, each with its file in peers/. */
+function addOns() {
+  const against = (name, file) => (archive, target) =>
+    extract(archive, name, `${peer(file)} extract ${archive} ${OUT}`, target);
+  const zip = against("@electron-internal/extract-zip", "extract-zip");
+  const tar = against("@napi-rs/tar", "napi-tar");
+  const jobs = [zip("small.zip", 1.25), zip("large.zip", 1.4), tar("small.tar.gz", 1), tar("large.tar.gz", 1.1)];
+  if (Number.parseInt(process.versions.node, 10) >= 22) return jobs;
+  console.error("The jobs against native add-ons need Node 22, and are left out.");
+  return [];
+}
+
 export function jobGroups(rarFile) {
   const gnuTar = (archive, target) => extract(archive, "GNU tar", `tar -xf ${archive} -C ${OUT}`, target);
+  const bsdtar = (archive) => extract(archive, "bsdtar", `bsdtar -xf ${archive} -C ${OUT}`);
+  const sevenZip = (archive) => extract(archive, "7-Zip", `7zz x -o${OUT} ${archive}`);
   return {
     npm: [
+      ...addOns(),
       extract("small.tar.gz", "modern-tar", undefined, 0.5),
       extract("small.tar.gz", "node-tar"),
       extract("large.tar.gz", "node-tar", undefined, 0.8),
-      extract("small.zip", "fflate", undefined, 0.8),
+      extract("small.zip", "fflate", undefined, 0.7),
       extract("large.zip", "fflate", undefined, 0.5),
       extract("small.7z", "7z-wasm", undefined, 0.4),
-      extract("large.7z", "7z-wasm", undefined, 1),
+      extract("large.7z", "7z-wasm", undefined, 0.9),
       ...(rarFile ? [rar(rarFile)] : []),
       create("small.tar.gz", "node-tar", undefined, 0.5),
       create("large.tar.gz", "node-tar", undefined, 0.65),
@@ -134,7 +149,9 @@ export function jobGroups(rarFile) {
     native: [
       gnuTar("large.tar.xz", 1.25),
       gnuTar("large.tar.bz2", 0.6),
-      gnuTar("large.tar.zst", 3.5),
+      gnuTar("large.tar.zst", 2),
+      ...["small.zip", "large.zip", "small.tar.gz", "large.tar.gz"].map(bsdtar),
+      ...["small.7z", "large.7z"].map(sevenZip),
       create("small.7z", "7-Zip", "7zz a -mx5", undefined, true),
       create("large.7z", "7-Zip", "7zz a -mx5", 1.3, true),
     ],

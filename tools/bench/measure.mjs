@@ -31,6 +31,9 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+/** With NODE_EXTRA_CA_CERTS, Node 20 parses every root certificate as it starts, which takes some 50 ms. */
+const { NODE_EXTRA_CA_CERTS: _, ...PLAIN_ENVIRONMENT } = process.env;
+
 /** Runs a command line with an empty output folder. */
 export function measure(command, cwd) {
   fs.rmSync(OUT, { recursive: true, force: true });
@@ -38,6 +41,7 @@ export function measure(command, cwd) {
   const start = performance.now();
   execFileSync("time", ["-f", "%M", "-o", `${WORK}/peak`, "sh", "-c", command], {
     cwd,
+    env: PLAIN_ENVIRONMENT,
     stdio: ["ignore", "ignore", "inherit"],
   });
   const seconds = (performance.now() - start) / 1000;

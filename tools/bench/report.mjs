@@ -58,9 +58,9 @@ export function writeChart(results) {
   });
   const title = "Holdall's time as a share of each npm peer's (shorter is better)";
   const svg = [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 660 ${bottom + 16}" font-family="sans-serif" font-size="13" role="img">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 740 ${bottom + 16}" font-family="sans-serif" font-size="13" role="img">`,
     `<title>${title}</title><rect width="100%" height="100%" fill="#fff"/>`,
-    `<text x="330" y="28" text-anchor="middle" font-size="15" font-weight="bold">${title}</text>`,
+    `<text x="370" y="28" text-anchor="middle" font-size="15" font-weight="bold">${title}</text>`,
     ...rows,
     "</svg>\n",
   ];
