@@ -8,10 +8,15 @@ import { declaredRuns, loadSample } from "./samples.mjs";
 export async function describeConformance(owner, provider, registry) {
   const library = { ...core, ...kit, registry };
   const checksFor = provider.kind === "format" ? formatChecks : codecChecks;
-  for (const { title, samples: declared, ...options } of await declaredRuns(owner, provider)) {
-    const samples = await Promise.all(declared.map((sample) => loadSample(library, owner, provider, sample)));
+  for (const { title, samples: declared, restartSamples: withPoints = [], ...options } of await declaredRuns(
+    owner,
+    provider,
+  )) {
+    const load = (sample) => loadSample(library, owner, provider, sample);
+    const samples = await Promise.all(declared.map(load));
+    const restartSamples = await Promise.all(withPoints.map(load));
     describe(title ?? provider.id, () => {
-      for (const { name, run } of checksFor(provider, { registry, ...options, samples })) it(name, run);
+      for (const { name, run } of checksFor(provider, { registry, ...options, samples, restartSamples })) it(name, run);
     });
   }
 }

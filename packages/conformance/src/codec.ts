@@ -10,6 +10,7 @@ import {
   inChunks,
   LONG_STREAM_SIZE,
   LongStream,
+  MAX_DAMAGED_OUTPUT,
   offsetCopy,
   offsetsIn,
   prose,
@@ -17,10 +18,8 @@ import {
   withByteChanged,
 } from "./data";
 import { checkDetection } from "./detection";
+import { earlyStop, forgedPoints, restartPoints, resuming } from "./restarts";
 import type { Check, CodecCheckOptions } from "./types";
-
-/** Damaged data may honestly stand for far more than the original, so decoding is cut off here. */
-const MAX_DAMAGED_OUTPUT = 4 * 1024 * 1024;
 
 async function demandDecodes(
   subject: CodecSubject,
@@ -282,5 +281,9 @@ export function codecChecks(codec: Codec, options: CodecCheckOptions = {}): Chec
     "buffer paths": bufferPaths,
     concurrency,
     detection,
+    "restart points": restartPoints,
+    resume: resuming,
+    "early stop": earlyStop,
+    "forged points": forgedPoints,
   });
 }

@@ -5,6 +5,8 @@ import { demand } from "./check";
 /** More than any block or buffer should hold before it is passed on. */
 export const LONG_STREAM_SIZE: number = 32 * 1024 * 1024;
 const LONG_STREAM_CHUNK = 64 * 1024;
+/** Damaged data may honestly stand for far more than the original, so decoding is cut off here. */
+export const MAX_DAMAGED_OUTPUT: number = 4 * 1024 * 1024;
 
 /** Bytes that do not compress, the same on every run. */
 export function noise(length: number, seed: number): Uint8Array {

@@ -43,6 +43,11 @@ export interface CodecSample {
 export interface CodecCheckOptions extends CheckOptions {
   /** Needed if the codec cannot encode. Otherwise they are checked as well as its own output. */
   readonly samples?: readonly CodecSample[] | undefined;
+  /**
+   * For a codec that has `resume`: data with several restart points, which may be several streams. Only the checks of
+   * restart points use it. It is needed if neither `samples` nor the codec's own output has a point.
+   */
+  readonly restartSamples?: readonly CodecSample[] | undefined;
 }
 
 /** One small archive that another program wrote. */

@@ -167,7 +167,9 @@ describe("a broken codec", () => {
   }
 
   it("exists for every check", () => {
-    expect([...new Set(BROKEN.map(([name]) => name))]).toEqual(codecChecks(sound).map(({ name }) => name));
+    // restarts.test.ts has those for the last four.
+    const names = codecChecks(sound).map(({ name }) => name);
+    expect([...new Set(BROKEN.map(([name]) => name))]).toEqual(names.slice(0, -4));
   });
 });
 
