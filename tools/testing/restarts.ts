@@ -48,6 +48,19 @@ export async function inputTakenToResume(codec, packed, point) {
   return taken;
 }
 
+/** How much output `resume` had given when it first asked for a lease on `resource`, and how much it gave in all. */
+export async function outputBeforeLease(codec, packed, point, resource: string) {
+  const sizes = { before: undefined, total: 0 };
+  const budget = {
+    lease(request) {
+      if (request.resource === resource) sizes.before ??= sizes.total;
+      return { release() {} };
+    },
+  };
+  for await (const chunk of resumeAt(codec, packed, point, { concurrency: 2, budget })) sizes.total += chunk.length;
+  return sizes;
+}
+
 /** The code of the error that resuming ends in, or "no error". */
 export function errorOfResuming(codec, packed, point) {
   return gather(resumeAt(codec, packed, point)).then(

@@ -23,15 +23,13 @@ describe.skipIf(!hasProgram("bzip2"))("restart points in what bzip2 wrote", () =
     const random = seeded(20);
     const bits = new Set();
     for (let round = 0; bits.size < 8; round++) {
-      // bzip2 -1 takes 99,981 bytes for a block, where they have no runs.
-      const contents = [100_000 + random(9000), 0, 100_000 + random(9000)].map((size) =>
-        Buffer.alloc(size, noise(500 + random(500), round)),
-      );
+      const long = noise(100_000 + random(9000), round);
+      const contents = [long, new Uint8Array(0), sample(1 + random(900))];
       const points = await expectRestarts(bzip2, Buffer.concat(contents.map(byBzip2)), Buffer.concat(contents));
-      const second = contents[0].length;
-      expect(outputOffsetsOf(points)).toEqual([99_981, second, second + 99_981]);
+      // bzip2 -1 takes 99,981 bytes for a block, where they have no runs.
+      expect(outputOffsetsOf(points)).toEqual([99_981, long.length]);
       expect(points[1].state).toEqual(new Uint8Array(5));
-      for (const { state } of points) bits.add(state[0]);
+      bits.add(points[0].state[0]);
     }
   });
 

@@ -1,6 +1,6 @@
 import type { Chunks, CompressionHooks, EncodeContext, KnownOptions } from "@holdall/core";
 import { defineKernel } from "@holdall/core/kernel";
-import { choiceSetting, integerSetting } from "@holdall/core/kit";
+import { ByteReader, choiceSetting, integerSetting } from "@holdall/core/kit";
 import wasm from "./generated/encode.kernel";
 
 /** The `codecOptions` of the LZ4 encoder. The defaults are those of the `lz4` command. */
@@ -15,6 +15,8 @@ export type Lz4Options = {
   readonly contentChecksum?: boolean;
   /** States the content's size in the header, where it is known in advance. */
   readonly contentSize?: boolean;
+  /** Starts a new frame after this many bytes of input, so that a reader can seek there. */
+  readonly restartInterval?: number | undefined;
 };
 
 export const LZ4_OPTIONS: KnownOptions<Lz4Options> = {
@@ -23,6 +25,7 @@ export const LZ4_OPTIONS: KnownOptions<Lz4Options> = {
   blockChecksum: true,
   contentChecksum: true,
   contentSize: true,
+  restartInterval: true,
 };
 
 const encoder = /* @__PURE__ */ defineKernel({
@@ -41,7 +44,7 @@ export function hooks(context: EncodeContext): CompressionHooks {
 }
 
 /** Writes one frame. The options become the fields of its "Frame Descriptor" (LZ4 Frame Format Description). */
-export async function* encode(input: Chunks, context: EncodeContext): AsyncGenerator<Uint8Array> {
+function encodeFrame(input: Chunks, size: number | undefined, context: EncodeContext): Chunks {
   const options = context.codecOptions;
   const flag = (name: keyof Lz4Options, byDefault: boolean) =>
     Number(choiceSetting(`codecOptions.${name}`, options[name], [byDefault, !byDefault]));
@@ -51,7 +54,38 @@ export async function* encode(input: Chunks, context: EncodeContext): AsyncGener
     flag("linkedBlocks", false),
     flag("blockChecksum", false),
     flag("contentChecksum", true),
-    flag("contentSize", false) ? (context.size ?? -1) : -1,
+    flag("contentSize", false) ? (size ?? -1) : -1,
   ];
-  yield* encoder.stream(settings, input, context);
+  return encoder.stream(settings, input, context);
+}
+
+/** The next `length` bytes, or all that are left. */
+async function* upTo(input: ByteReader, length: number): Chunks {
+  for (const end = input.position + length; input.position < end; ) {
+    const chunk = await input.read(end - input.position);
+    if (!chunk) return;
+    yield chunk;
+  }
+}
+
+/** Writes one frame, or one for each `restartInterval`. */
+export async function* encode(chunks: Chunks, context: EncodeContext): Chunks {
+  const { size, codecOptions } = context;
+  const interval = integerSetting(
+    "codecOptions.restartInterval",
+    codecOptions.restartInterval,
+    1,
+    Number.MAX_SAFE_INTEGER,
+    undefined,
+  );
+  if (!interval) return yield* encodeFrame(chunks, size, context);
+  const input = new ByteReader(chunks, size);
+  try {
+    do {
+      const { remaining } = input;
+      yield* encodeFrame(upTo(input, interval), remaining && Math.min(remaining, interval), context);
+    } while ((await input.peek(1)).length);
+  } finally {
+    await input.close();
+  }
 }

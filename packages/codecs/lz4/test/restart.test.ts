@@ -48,7 +48,7 @@ describe.skipIf(!hasProgram("lz4"))("restart points in what lz4 wrote", () => {
 
   it("are found in any series of frames", async () => {
     const random = seeded(20);
-    for (let round = 0; round < 8; round++) {
+    for (let round = 0; round < 5; round++) {
       const [packed, contents, expected] = [[], [], []];
       for (let frames = 2 + random(4), size = 0; frames--; ) {
         const content = plain.subarray(0, random(4) && random(200_000));

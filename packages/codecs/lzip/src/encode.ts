@@ -17,11 +17,14 @@ export type LzipOptions = {
   readonly dictionarySize?: number | undefined;
   /** Input for each independent member: 4 KiB to 1 GiB, or `Infinity` for one member. */
   readonly blockSize?: number | undefined;
+  /** Starts a new member after this many bytes of input, so that a reader can seek there. A smaller `blockSize` wins. */
+  readonly restartInterval?: number | undefined;
 };
 
-export const LZIP_OPTIONS: KnownOptions<LzipOptions> = { dictionarySize: true, blockSize: true };
+export const LZIP_OPTIONS: KnownOptions<LzipOptions> = { dictionarySize: true, blockSize: true, restartInterval: true };
 
 const MIB = 1024 * 1024;
+const MAX_MEMBER = 1024 * MIB;
 const MIN_DEFAULT_MEMBER = 3 * MIB;
 /** Threads are left unused where their members would together be larger than this. */
 const MAX_INPUT_AT_WORK = 384 * MIB;
@@ -51,21 +54,35 @@ async function* encodeMember(input: Chunks, lzma: Codec, context: EncodeContext)
   yield formatTrailer(crc, dataSize, memberSize);
 }
 
+/** The content of a member that the options call for, or `undefined` if they leave it open. */
+function askedMemberSize({ blockSize, restartInterval }: EncodeContext["codecOptions"]): number | undefined {
+  const asked =
+    blockSize === Infinity ? Infinity : integerSetting("blockSize", blockSize, MIN_DICTIONARY, MAX_MEMBER, undefined);
+  const interval = integerSetting(
+    "codecOptions.restartInterval",
+    restartInterval,
+    1,
+    Number.MAX_SAFE_INTEGER,
+    undefined,
+  );
+  return interval ? Math.min(interval, asked ?? Infinity, MAX_MEMBER) : asked;
+}
+
 /** By default about three dictionaries, evened out so that every thread is busy to the end. */
-async function memberSizeOf(lzma: Codec, asked: unknown, context: EncodeContext): Promise<number> {
-  if (asked === Infinity) return Infinity;
+async function memberSizeOf(lzma: Codec, context: EncodeContext): Promise<number> {
+  const asked = askedMemberSize(context.codecOptions);
+  if (asked) return asked;
   const { size } = context;
   const usual = Math.max(MIN_DEFAULT_MEMBER, 3 * dictionaryOf((await lzma.hooks?.(context))?.properties));
-  const even = size ? Math.max(MIN_DEFAULT_MEMBER, Math.ceil(size / Math.ceil(size / usual))) : usual;
-  return integerSetting("blockSize", asked, MIN_DICTIONARY, 1024 * MIB, even);
+  return size ? Math.max(MIN_DEFAULT_MEMBER, Math.ceil(size / Math.ceil(size / usual))) : usual;
 }
 
 export async function* encodeLzip(input: Chunks, outer: EncodeContext): Chunks {
-  const { blockSize, dictionarySize } = outer.codecOptions;
+  const { dictionarySize } = outer.codecOptions;
   integerSetting("dictionarySize", dictionarySize, MIN_DICTIONARY, MAX_DICTIONARY, undefined);
   const context = { ...outer, container: "lzip", codecOptions: { ...outer.codecOptions, ...MODEL } };
   const lzma = await context.codec("lzma");
-  const memberSize = await memberSizeOf(lzma, blockSize, context);
+  const memberSize = await memberSizeOf(lzma, context);
   if (memberSize === Infinity) return yield* encodeMember(input, lzma, context);
 
   const encode = async (block: Uint8Array, isStopped: () => boolean) => {

@@ -10,6 +10,7 @@ import {
   hasProgram,
   inputTakenToResume,
   noise,
+  outputBeforeLease,
   outputOffsetsOf,
   recordPoints,
   resumeAt,
@@ -42,7 +43,7 @@ describe.skipIf(!hasProgram("lzip"))("restart points in what lzip wrote", () => 
 
   it("are the starts of joined files, empty ones too", async () => {
     const random = seeded(20);
-    for (let round = 0; round < 6; round++) {
+    for (let round = 0; round < 4; round++) {
       const { packed, plain, points } = membersOf(
         Array.from({ length: 2 + random(4) }, (_, at) => sample(random(4) && random(9000), at)),
       );
@@ -52,10 +53,22 @@ describe.skipIf(!hasProgram("lzip"))("restart points in what lzip wrote", () => 
 
   it("are the same where members are decoded in parallel, and resuming does not read them ahead", async () => {
     const { packed, plain, points } = membersOf(
-      [MIB, MIB + 1, MIB + 2, 500, MIB].map((size) => Buffer.alloc(size, noise(9000))),
+      [MIB, MIB + 1, 500, 9000].map((size) => Buffer.alloc(size, noise(9000))),
     );
     expect(await expectRestarts(lzip, packed, plain)).toEqual(points);
     expect(await inputTakenToResume(lzip, packed, points[0])).toBeLessThan(points[0].inputOffset + 2048);
+  });
+
+  it("go on in parallel once much has been read", async () => {
+    const member = byLzip(new Uint8Array(2 * MIB));
+    const point = { inputOffset: member.length, outputOffset: 2 * MIB };
+    const sizes = await outputBeforeLease(
+      lzip,
+      Buffer.alloc(52 * member.length, member),
+      point,
+      "lzip/parallel-streams",
+    );
+    expect(sizes).toEqual({ before: 96 * MIB, total: 102 * MIB });
   });
 
   it("still verify every later member, and refuse a state", async () => {

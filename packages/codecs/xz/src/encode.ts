@@ -27,6 +27,8 @@ export type XzOptions = Omit<Lzma2Options, "blockSize"> & {
   readonly filters?: readonly string[] | undefined;
   /** Input for each independent block: 4 KiB to 1 GiB, or `Infinity` for one block. */
   readonly blockSize?: number | undefined;
+  /** Starts a new block after this many bytes of input, so that a reader can seek there. A smaller `blockSize` wins. */
+  readonly restartInterval?: number | undefined;
 };
 
 export const XZ_OPTIONS: KnownOptions<XzOptions> = {
@@ -37,9 +39,11 @@ export const XZ_OPTIONS: KnownOptions<XzOptions> = {
   check: true,
   filters: true,
   blockSize: true,
+  restartInterval: true,
 };
 
 const MIB = 1024 * 1024;
+const [MIN_BLOCK_SIZE, MAX_BLOCK_SIZE] = [4096, 1024 * MIB];
 const MIN_DEFAULT_BLOCK = 3 * MIB;
 const MAX_DEFAULT_BLOCK = 24 * MIB;
 /** Threads are left unused where their blocks would together be larger than this. */
@@ -73,6 +77,22 @@ function innerContext(context: EncodeContext, size: number | undefined, blockSiz
   return { ...context, container: "xz", file: undefined, size, codecOptions: { ...context.codecOptions, blockSize } };
 }
 
+/** The block size that the options call for, or `undefined` if they leave it open. */
+function askedBlockSize({ blockSize, restartInterval }: EncodeContext["codecOptions"]): number | undefined {
+  const asked =
+    blockSize === Infinity
+      ? Infinity
+      : integerSetting("blockSize", blockSize, MIN_BLOCK_SIZE, MAX_BLOCK_SIZE, undefined);
+  const interval = integerSetting(
+    "codecOptions.restartInterval",
+    restartInterval,
+    1,
+    Number.MAX_SAFE_INTEGER,
+    undefined,
+  );
+  return interval ? Math.min(interval, asked ?? Infinity, MAX_BLOCK_SIZE) : asked;
+}
+
 /**
  * By default a block is three times the dictionary, as in xz. Where that is over `MAX_DEFAULT_BLOCK`, there is one
  * block, which LZMA2 itself spreads over threads.
@@ -81,8 +101,7 @@ async function blockSizeOf(compressor: Codec, context: EncodeContext): Promise<n
   const { size, codecOptions } = context;
   const code = (await compressor.hooks?.(innerContext(context, size)))?.properties?.[0];
   if (code === undefined) throw unsupported(`The registered ${compressor.id} codec does not give xz its properties`);
-  if (codecOptions.blockSize === Infinity) return Infinity;
-  const asked = integerSetting("blockSize", codecOptions.blockSize, 4096, 1024 * MIB, undefined);
+  const asked = askedBlockSize(codecOptions);
   if (asked) return asked;
   const usual = Math.max(MIN_DEFAULT_BLOCK, 3 * (2 + (code & 1)) * 2 ** (11 + (code >> 1)));
   if (usual > MAX_DEFAULT_BLOCK || (size !== undefined && size <= usual)) return Infinity;
@@ -154,7 +173,7 @@ async function* encodeBlocks(
     const { filters, sizes, data, recordWith } = await startBlock(
       asChunks(block),
       plan,
-      innerContext(context, block.length, blockSize),
+      innerContext(context, block.length, Math.max(blockSize, MIN_BLOCK_SIZE)),
     );
     const output: Uint8Array[] = [];
     for await (const chunk of data) {

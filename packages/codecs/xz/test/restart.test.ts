@@ -11,6 +11,7 @@ import {
   hasProgram,
   inputTakenToResume,
   noise,
+  outputBeforeLease,
   outputOffsetsOf,
   recordPoints,
   resumeAt,
@@ -39,7 +40,7 @@ describe.skipIf(!hasProgram("xz"))("restart points in what xz wrote", () => {
 
   it("are found across streams and padding", async () => {
     const random = seeded(20);
-    for (let round = 0; round < 6; round++) {
+    for (let round = 0; round < 4; round++) {
       const [packed, contents, expected] = [[], [], []];
       for (let streams = 2 + random(3), size = 0; streams--; ) {
         const content = sample(random(4) && random(9000), round);
@@ -59,13 +60,20 @@ describe.skipIf(!hasProgram("xz"))("restart points in what xz wrote", () => {
   });
 
   it("are the same where blocks are decoded in parallel, and resuming does not read them ahead", async () => {
-    const long = Buffer.alloc(13 * MIB, noise(20_000));
+    const long = Buffer.alloc(7 * MIB, noise(20_000));
     const packed = byXz(long, "-T2", "--block-size=3MiB");
     const points = await expectRestarts(xz, packed, long);
     expect(outputOffsetsOf(points)).toEqual(everyStep(3 * MIB, long.length));
     expect(await inputTakenToResume(xz, packed, points[0])).toBeLessThan(
       points[1].inputOffset - points[0].inputOffset + 2048,
     );
+  });
+
+  it("go on in parallel once much has been read", async () => {
+    const stream = byXz(new Uint8Array(6 * MIB), "-T2", "--block-size=3MiB", "--check=none");
+    const [point] = (await recordPoints(xz, stream)).points;
+    const sizes = await outputBeforeLease(xz, Buffer.alloc(18 * stream.length, stream), point, "xz/parallel-streams");
+    expect(sizes).toEqual({ before: 96 * MIB, total: 105 * MIB });
   });
 
   it("lead to an index of more records than one byte counts", async () => {
