@@ -103,14 +103,14 @@ const FORMATS = await Promise.all(
   fs.readdirSync(new URL("formats", import.meta.url)).map(async (name) => (await import(`./formats/${name}`)).default),
 );
 
-function otherFormat({ archive, program, debianPackage, make, native }) {
+function otherFormat({ archive, program, debianPackage, make, native, check: ownCheck }) {
   const prepare = (data) => {
     if (fs.existsSync(`${data}/${archive}`)) return;
     shell(`command -v ${program} || { echo "Install ${program} (${debianPackage} on Debian)" >&2; exit 1; }`);
     shell(make, data);
   };
   // Some formats keep the folder `large`, and some only what is in it.
-  const check = `diff -r large "$(test -d ${OUT}/large && echo ${OUT}/large || echo ${OUT})"`;
+  const check = ownCheck?.(OUT) ?? `diff -r large "$(test -d ${OUT}/large && echo ${OUT}/large || echo ${OUT})"`;
   return { ...extract(archive, "7-Zip", native?.(OUT) ?? `7zz x -o${OUT} ${archive}`, 1.5), prepare, check };
 }
 

@@ -1,4 +1,4 @@
-import type { Chunks, RandomAccessSource, SparseRun } from "@holdall/core";
+import type { Chunks, Extent as EntryExtent, RandomAccessSource, SparseRun } from "@holdall/core";
 import { corrupt, EMPTY, readRange } from "@holdall/core/kit";
 
 /** A run of bytes in the image. */
@@ -94,4 +94,10 @@ export function streamOf(source: RandomAccessSource, extents: readonly Extent[],
   if (extents.length < 2 && position !== undefined) return readRange(source, position, position + length, chunkSize);
   const map = new ExtentMap(extents);
   return readRange(map.over(source), 0, map.size, chunkSize);
+}
+
+/** Where a file lies, if it is stored in one piece. */
+export function wholeExtent(source: RandomAccessSource, extents: readonly Extent[]): EntryExtent | undefined {
+  const [{ position, length } = { position: 0, length: 0 }] = extents;
+  return extents.length < 2 && position !== undefined ? { source, offset: position, length } : undefined;
 }

@@ -1,6 +1,6 @@
 import type { FormatEntry, Header } from "@holdall/core";
 import { breathe, checkLimit, concat, corrupt, utf8 } from "@holdall/core/kit";
-import { type Extent, ExtentMap, sparseRunsOf, streamOf } from "./extents";
+import { type Extent, ExtentMap, sparseRunsOf, streamOf, wholeExtent } from "./extents";
 import { EXTENT_SIZE, type Image } from "./image";
 import type { IsoDetails, IsoFileSystem } from "./options";
 import { decodeZisofs, type Zisofs } from "./zisofs";
@@ -113,6 +113,10 @@ export class Listing {
       body: zisofs ? () => decodeZisofs(stored(), zisofs, context) : rawBody,
       rawBody,
       slice: zisofs ? undefined : stored,
+      extent() {
+        // A provider that wraps this one may have copied the entry, and given the copy another body.
+        return this.body === rawBody ? wholeExtent(source, extents) : undefined;
+      },
     };
     const position = extents.find((extent) => extent.position !== undefined)?.position;
     this.#items.push({ entry, inode, order: type === "directory" ? -1 : (position ?? 0) });

@@ -1,4 +1,6 @@
 import { HoldallError, openArchive } from "@holdall/core";
+import { createContext } from "@holdall/core/kit";
+import { iso } from "@holdall/iso";
 import { describe, expect, it } from "vitest";
 import { image, numbers, open, plain, registry, treeOf } from "./helpers";
 
@@ -206,4 +208,32 @@ it("reads one file of a remote image with a few requests, whatever the order of 
   expect(await archive.get("LAST").text()).toBe("Hello");
   expect(requests).toBeLessThanOrEqual(6);
   expect(fetched).toBeLessThan(bytes.length / 4);
+});
+
+describe("a file's extent", () => {
+  async function filesOf(name) {
+    const bytes = image(name);
+    const source = { size: bytes.length, readAt: (at, length) => bytes.subarray(at, at + length) };
+    const context = { ...createContext({ registry }), formatOptions: {}, decodeName: (raw) => `${Buffer.from(raw)}` };
+    const { entries } = await iso.openArchive(source, context);
+    return { bytes, source, files: entries.filter(({ type }) => type === "file") };
+  }
+
+  it("holds its content, and is dropped with its body", async () => {
+    const { bytes, source, files } = await filesOf("genisoimage");
+    const tree = await treeOf(bytes);
+    expect(files.length).toBeGreaterThan(3);
+    for (const file of files.filter(({ path }) => path in tree)) {
+      const { offset, length, source: named } = file.extent();
+      expect(named).toBe(source);
+      expect(bytes.toString("utf8", offset, offset + length)).toBe(tree[file.path]);
+      expect({ ...file, body: () => bytes }.extent()).toBeUndefined();
+    }
+  });
+
+  it("is not given for compressed content", async () => {
+    const compressed = (await filesOf("zisofs")).files.filter(({ size, compressedSize }) => size !== compressedSize);
+    expect(compressed.length).toBeGreaterThan(0);
+    for (const file of compressed) expect(file.extent()).toBeUndefined();
+  });
 });
