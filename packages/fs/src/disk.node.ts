@@ -1,3 +1,3 @@
+export { create as createFromDisk } from "./create/create";
 export { walk as walkDisk } from "./create/walk";
-export { create as createFromDisk } from "./create-volumes";
 export { extractEntryToDisk, extractToDisk } from "./extract/extract";

@@ -1,9 +1,12 @@
 import type { Stats } from "node:fs";
-import { openWriter, type WriteOptions, type WriteResult } from "@holdall/core";
+import path from "node:path";
+import { type ByteSink, openWriter, type VolumeLayout, type WriteOptions, type WriteResult } from "@holdall/core";
 import { breathe } from "@holdall/core/kit";
+import { pathOf } from "../file-source";
 import { fs } from "../file-system";
 import { isUrl, type SinkOrPath, toSink } from "../locations";
 import type { Patterns } from "../patterns";
+import { olderParts } from "../volume-sink";
 import { type WalkOptions, walkFor } from "./walk";
 
 /** The options of `create`: those for writing an archive, and those for walking the disk. */
@@ -19,12 +22,28 @@ async function fileBehind(destination: SinkOrPath): Promise<Stats | undefined> {
   return typeof stream.fd === "number" ? fs.fstatSync(stream.fd) : undefined;
 }
 
+/** Opens the writer. With a `volumeSize`, it also gives the paths of the older volumes that the new ones will replace. */
+async function openFor(destination: SinkOrPath, options: CreateOptions) {
+  const sink = toSink(destination) as ByteSink;
+  const location = typeof destination === "string" || isUrl(destination) ? pathOf(destination) : sink?.realPath;
+  if (options.volumeSize === undefined || !location || !sink.split) return { writer: await openWriter(sink, options) };
+  let olderVolumes: string[] = [];
+  // Only the writer knows the format, and so the volumes' names. It tells them to `split` as it opens.
+  const split = (layout: VolumeLayout) => {
+    olderVolumes = olderParts(path.dirname(path.resolve(location)), layout);
+    return sink.split?.(layout) as ByteSink;
+  };
+  const writer = await openWriter({ ...sink, split }, options);
+  return { writer, olderVolumes };
+}
+
 /** Packs files, directories and globs. The format comes from the destination's name unless the options give it. */
 export async function create(destination: SinkOrPath, paths: Patterns, options: CreateOptions): Promise<WriteResult> {
-  const writer = await openWriter(toSink(destination), options);
+  const { writer, olderVolumes } = await openFor(destination, options);
   try {
     const { entryTypes, leadingPaths } = writer;
-    const target = { entryTypes, leadingPaths, output: await fileBehind(destination), copiesData: true };
+    const output = olderVolumes ? undefined : await fileBehind(destination);
+    const target = { entryTypes, leadingPaths, output, olderVolumes, copiesData: true };
     for (const entry of await walkFor(target, paths, options)) {
       await (entry ? writer.add(entry) : breathe());
       options.signal?.throwIfAborted();

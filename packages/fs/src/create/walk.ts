@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import nodePath from "node:path";
 import type { EntryType, NewEntry, Options } from "@holdall/core";
 import { breathe, checkOptionNames, choiceSetting, typeOfUnixMode } from "@holdall/core/kit";
-import { immediate } from "../callbacks";
+import { immediate, warn } from "../callbacks";
 import { pathOf } from "../file-source";
 import { fs, TEMPORARY_NAME } from "../file-system";
 import { matcherFor, type Patterns } from "../patterns";
@@ -44,6 +44,8 @@ export interface WalkTarget {
   readonly entryTypes: readonly EntryType[];
   /** The file that is being written or replaced, which must not be packed into itself. */
   readonly output: Stats | undefined;
+  /** The absolute paths of older volumes that are about to be replaced, which must not be packed either. */
+  readonly olderVolumes?: readonly string[] | undefined;
   /** Each entry's data is copied before the next is asked for, so one buffer can serve all small files. */
   readonly copiesData: boolean;
   /** The paths that this kind of archive wants first. */
@@ -56,24 +58,22 @@ function identityOf({ location }: Found): string {
   return `${dev}:${ino}`;
 }
 
-function warn({ onWarning }: WalkOptions, code: string, path: string, problem: string): void {
-  onWarning?.({ code, message: `${path}: ${problem}`, path });
-}
-
 /** An absolute path below `cwd` also excludes the file that it names. */
-function exclusions(patterns: Patterns | undefined, cwd: string): string[] {
-  return [patterns ?? []].flat().flatMap((pattern) => {
+function exclusions(patterns: readonly string[], cwd: string): string[] {
+  return patterns.flatMap((pattern) => {
     const isBelow = nodePath.isAbsolute(pattern) && nodePath.normalize(pattern).startsWith(cwd + nodePath.sep);
     return isBelow ? [pattern, `./${nodePath.relative(cwd, pattern)}`] : pattern;
   });
 }
 
-async function rulesFor({ output }: WalkTarget, options: WalkOptions): Promise<TreeRules> {
+async function rulesFor({ output, olderVolumes = [] }: WalkTarget, options: WalkOptions): Promise<TreeRules> {
   const cwd = nodePath.resolve(pathOf(options.cwd ?? "."));
   return {
     cwd,
     followLinks: options.followLinks ?? false,
-    exclude: await matcherFor(exclusions(options.exclude, cwd), true, (path) => isDirectory(cwd, path)),
+    exclude: await matcherFor(exclusions([options.exclude ?? [], olderVolumes].flat(), cwd), true, (path) =>
+      isDirectory(cwd, path),
+    ),
     wanted({ path, stats }) {
       if (output?.ino === stats.ino && output.dev === stats.dev && output.birthtimeMs === stats.birthtimeMs)
         return false;

@@ -1,6 +1,6 @@
 import type { NewEntry } from "@holdall/core";
 import { checkOptionNames, invalidUse } from "@holdall/core/kit";
-import { immediate } from "../callbacks";
+import { immediate, warn } from "../callbacks";
 import { UniquePaths } from "../create/unique-paths";
 import type { WalkOptions } from "../create/walk";
 import type { DirectoryHandle } from "../directory-handle";
@@ -8,10 +8,6 @@ import { joinPath } from "../extract/paths";
 import { TEMPORARY_NAME } from "../file-system";
 import { type Matcher, matcherFor, withSlashes } from "../patterns";
 import { childrenOf, type Folder } from "./handle";
-
-function warn({ onWarning }: WalkOptions, code: string, path: string, problem: string): void {
-  onWarning?.({ code, message: `${path}: ${problem}`, path });
-}
 
 /** All below `folder`, each directory before what is in it. */
 async function* descend(
