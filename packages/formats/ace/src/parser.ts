@@ -1,6 +1,6 @@
 // After "Technical information of the archiver ACE v1.2". A block has a checksum, a length, a type, flags, and perhaps
 // the size of the data that follows it. Numbers are little-endian. CRCs are those of ZIP, without the final inversion.
-import type { ByteInput, Chunks, ReadContext } from "@holdall/core";
+import type { ByteInput, Chunks, FormatEntry, ReadContext } from "@holdall/core";
 import {
   breathe,
   checkLimit,
@@ -68,9 +68,15 @@ async function readBlock(input: ByteInput, context: ReadContext): Promise<Block>
   return { type, flags, length: sizeIn(fields, flags), rest: fields.subarray(widthOf(flags)) };
 }
 
+/** Why a file's content cannot be read, or `undefined` if it can. */
+function obstacleTo({ flags, method }: AceDetails, size: number): string | undefined {
+  if (flags & FLAG.encrypted) return "Encrypted ACE entries are not supported";
+  return method && size ? "Compressed ACE entries are not supported, only stored ones" : undefined;
+}
+
 async function* contentOf(stored: Chunks, details: AceDetails, size: number): Chunks {
-  if (details.flags & FLAG.encrypted) throw unsupported("Encrypted ACE entries are not supported");
-  if (details.method && size) throw unsupported("Compressed ACE entries are not supported, only stored ones");
+  const obstacle = obstacleTo(details, size);
+  if (obstacle) throw unsupported(obstacle);
   let crc = 0;
   for await (const chunk of size ? stored : []) {
     crc = crc32(chunk, crc);
@@ -92,11 +98,15 @@ function entryOf({ flags, length, rest }: Block, context: ReadContext): StoredEn
   const path = context.decodeName(rawPath).replaceAll("\\", "/");
   const common = { path, rawPath, mtime: fromDosTime(view.getUint32(0, true)), details };
   if (attributes & DIRECTORY) return { header: { ...common, type: "directory" }, length };
-  return {
-    header: { ...common, type: "file", size, compressedSize: length, encrypted: (flags & FLAG.encrypted) !== 0 },
-    length,
-    decode: (stored) => contentOf(stored, details, size),
+  const header: FormatEntry = {
+    ...common,
+    type: "file",
+    size,
+    compressedSize: length,
+    encrypted: (flags & FLAG.encrypted) !== 0,
+    canDecode: () => !obstacleTo(details, size),
   };
+  return { header, length, decode: (stored) => contentOf(stored, details, size) };
 }
 
 export async function createParser(input: ByteInput, context: ReadContext): Promise<HeaderParser> {

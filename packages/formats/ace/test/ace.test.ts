@@ -1,7 +1,7 @@
 import { ace } from "@holdall/ace";
-import { createRegistry, openArchive } from "@holdall/core";
+import { createRegistry, openArchive, openReader } from "@holdall/core";
 import { describe, expect, it } from "vitest";
-import { flipped, waysToRead } from "#testing";
+import { flipped, piped, waysToRead } from "#testing";
 import { aceOf, block, file } from "./build.mjs";
 
 const registry = createRegistry(ace);
@@ -34,4 +34,18 @@ it("lists a compressed entry, and reads past it", async () => {
   expect(entries[0]).toMatchObject({ path: "a", size: 4 });
   await expect(entries[0].text()).rejects.toMatchObject({ code: "UNSUPPORTED" });
   expect(await entries[1].text()).toBe("more");
+});
+
+it("says beforehand which entries it cannot decode", async () => {
+  const archive = aceOf([
+    file("stored", "text"),
+    file("compressed", "text", { method: 2 }),
+    file("empty", "", { method: 2 }),
+    file("encrypted", "text", { flags: 0x4001 }),
+  ]);
+  const { entries } = await openArchive(archive, { registry });
+  expect(entries.map((entry) => entry.canDecode)).toEqual([true, false, true, false]);
+  const forward = [];
+  for await (const entry of await openReader(piped(archive), { registry })) forward.push(entry.canDecode);
+  expect(forward).toEqual([true, false, true, false]);
 });
