@@ -20,16 +20,15 @@ const byBzip2 = (input) => run("bzip2", ["-1"], { input });
 
 describe.skipIf(!hasProgram("bzip2"))("restart points in what bzip2 wrote", () => {
   it("are the blocks, at any bit and across streams", async () => {
-    const random = seeded(20);
-    const bits = new Set();
-    for (let round = 0; bits.size < 8; round++) {
-      const long = noise(100_000 + random(9000), round);
-      const contents = [long, new Uint8Array(0), sample(1 + random(900))];
+    // With these seeds, the second block starts at each bit in turn.
+    for (const [bit, seed] of [0, 9, 1, 2, 18, 3, 45, 8].entries()) {
+      const long = noise(101_000, seed);
+      const contents = [long, new Uint8Array(0), sample(1 + seeded(seed)(900), seed)];
       const points = await expectRestarts(bzip2, Buffer.concat(contents.map(byBzip2)), Buffer.concat(contents));
       // bzip2 -1 takes 99,981 bytes for a block, where they have no runs.
       expect(outputOffsetsOf(points)).toEqual([99_981, long.length]);
       expect(points[1].state).toEqual(new Uint8Array(5));
-      bits.add(points[0].state[0]);
+      expect(points[0].state[0]).toBe(bit);
     }
   });
 
