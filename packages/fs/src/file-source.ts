@@ -20,11 +20,14 @@ function closeQuietly(file: FileHandle): void {
 }
 
 /** An open file that is closed by `close`, or else when this object is garbage collected. */
-class OpenFile {
+export class OpenFile {
+  readonly size: number | undefined;
   readonly #handle: FileHandle;
   readonly #path: string;
+  #held: Promise<void> | undefined;
 
-  constructor(handle: FileHandle, path: string) {
+  constructor(handle: FileHandle, path: string, size?: number) {
+    this.size = size;
     this.#path = path;
     this.#handle = handle;
     abandoned ??= new FinalizationRegistry(closeQuietly);
@@ -41,16 +44,46 @@ class OpenFile {
     return buffer.fill(0, bytesRead).subarray(0, bytesRead);
   }
 
+  get fd(): number {
+    return this.#handle.fd;
+  }
+
+  /** Makes `close` wait until the result is called. One may hold the file at a time. */
+  hold(): () => void {
+    let release = () => {};
+    this.#held = new Promise((resolve) => {
+      release = resolve;
+    });
+    return release;
+  }
+
   close(): Promise<void> {
     abandoned?.unregister(this);
-    return this.#handle.close();
+    return this.#held?.then(() => this.#handle.close()) ?? this.#handle.close();
   }
+}
+
+/** The sources that `fileSource` gave, and the file behind each source that they opened. */
+const fileSources = /* @__PURE__ */ new WeakSet<object>();
+const openFiles = /* @__PURE__ */ new WeakMap<object, OpenFile>();
+
+/** If `source` is a `fileSource`, gives a copy that calls `onOpen` with each file that it opens for itself. */
+export function watchingFile<T>(source: T, onOpen: (file: OpenFile | undefined) => void): T {
+  if (!fileSources.has(source as object)) return source;
+  const open: LazySource["open"] = async (signal) => {
+    const opened = await (source as LazySource).open(signal);
+    onOpen(openFiles.get(opened));
+    return opened;
+  };
+  return Object.create(source as object, { open: { value: open } });
 }
 
 /** Random access to the first `size` bytes of a file. The source takes over the closing of `handle`. */
 export function sourceOfHandle(handle: FileHandle, size: number, path: string): RandomAccessSource {
-  const file = new OpenFile(handle, path);
-  return { size, readAt: (position, length) => file.read(position, length), close: () => file.close() };
+  const file = new OpenFile(handle, path, size);
+  const source: RandomAccessSource = { size, readAt: (at, length) => file.read(at, length), close: () => file.close() };
+  openFiles.set(source, file);
+  return source;
 }
 
 const PIPE_CHUNK_SIZE = 64 * 1024;
@@ -103,7 +136,7 @@ export function fileSource(location: string | URL): LazySource {
   const file = pathOf(location);
   const absolute = path.resolve(file);
   const folder = path.dirname(absolute);
-  return {
+  const source: LazySource = {
     name: path.basename(file),
     get realPath() {
       return realPathOf(absolute);
@@ -126,4 +159,6 @@ export function fileSource(location: string | URL): LazySource {
       return handle && sourceOfHandle(handle, fs.fstatSync(handle.fd).size, path.join(folder, relative));
     },
   };
+  fileSources.add(source);
+  return source;
 }

@@ -1,5 +1,5 @@
 // Shared with the build for browsers, which drops node-fs.ts as long as its own code uses nothing from there.
-export { fs, lstat, MAX_TRANSFER, writeFully, writeFullySync } from "./node-fs";
+export { fileTime, fs, lstat, MAX_TRANSFER, writeFully, writeFullySync } from "./node-fs";
 
 export const IS_WINDOWS: boolean = /* @__PURE__ */ (() => globalThis.process?.platform === "win32")();
 

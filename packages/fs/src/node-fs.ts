@@ -12,6 +12,12 @@ export function lstat(path: string): nodeFs.Stats | undefined {
   return fs.lstatSync(path, { throwIfNoEntry: false });
 }
 
+/** A time in milliseconds, as Node's `utimes` calls take it. */
+export function fileTime(ms: number): Date | number {
+  // Node rounds down to microseconds, so half of one is added. It takes a negative number to mean the present.
+  return ms < 0 ? new Date(ms) : (ms % 1000 ? ms + 0.0005 : ms) / 1000;
+}
+
 export function writeFullySync(fd: number, bytes: Uint8Array, position: number): void {
   for (let at = 0; at < bytes.length; ) at += fs.writeSync(fd, bytes, at, bytes.length - at, position + at);
 }

@@ -42,7 +42,7 @@ function realPath(path: string): string {
 
 /** Looks after the directories that are written into: that they are no links, and that they can be written to. */
 export class Access {
-  readonly #trustMs: number;
+  readonly trustMs: number;
   #trusted: Place | undefined;
   #trustedUntil = 0;
   /** The modes of read-only directories that were opened for writing. */
@@ -50,7 +50,7 @@ export class Access {
 
   /** With `callsOut`, the caller's code runs between entries and could swap a directory for a link. */
   constructor(callsOut: boolean) {
-    this.#trustMs = callsOut ? 0 : TRUST_MS;
+    this.trustMs = callsOut ? 0 : TRUST_MS;
   }
 
   /** Call just before `place` is touched. Throws UNSAFE_PATH if a directory above it has become a link. */
@@ -64,7 +64,7 @@ export class Access {
   /** Call for a directory that has just been made or checked. */
   trust(directory: Place): void {
     this.#trusted = directory;
-    if (this.#trustMs) this.#trustedUntil = clockMs() + this.#trustMs;
+    if (this.trustMs) this.#trustedUntil = clockMs() + this.trustMs;
   }
 
   /**

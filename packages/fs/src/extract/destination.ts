@@ -9,8 +9,8 @@ import { Aliases } from "./aliases";
 import { type Draft, filledDirectory, mayReplaceOld, type PlacingRules, type Refusal } from "./claims";
 import { LinkGuard } from "./link-guard";
 import { Naming, namesIn } from "./naming";
-import { parentOf, unsafePath } from "./paths";
-import type { Place, Request } from "./place";
+import { nameOf, parentOf, unsafePath } from "./paths";
+import { Place, type Request } from "./place";
 import { Transaction } from "./transaction";
 
 export interface DestinationRules extends PlacingRules {
@@ -61,6 +61,11 @@ export class Destination {
     });
     this.#guard = rules.guardLinks ? new LinkGuard((path) => this.readLink(path), IS_WINDOWS) : undefined;
     this.#directories.set("", this.root);
+  }
+
+  /** How long a directory that was checked is taken to stay one. */
+  get trustMs(): number {
+    return this.#access.trustMs;
   }
 
   /** The directory that this extraction has made or entered for `path`. */
@@ -217,6 +222,14 @@ export class Destination {
     if (replaces) this.#transaction.stage(place);
     this.#enter(place);
     return undefined;
+  }
+
+  /** Takes in a file or directory that was made ahead of its turn, under the name that it asks for. */
+  adopt(request: Request): Place {
+    const place = new Place(this.directoryAt(parentOf(request.path)), nameOf(request.path), request);
+    if (request.kind === "directory") this.#directories.set(request.path, place);
+    this.#enter(place);
+    return place;
   }
 
   async discard({ place }: Draft<unknown>): Promise<void> {

@@ -1,14 +1,27 @@
 import { breathe, isPromise } from "@holdall/core/kit";
 import { aboutFile, hasErrno, isBeyondDisk } from "../disk-errors";
+import type { OpenFile } from "../file-source";
 import { fs, lstat } from "../file-system";
 import type { Draft, Refusal } from "./claims";
 import type { Destination } from "./destination";
 import type { Entries } from "./entries";
-import { Extraction, metadataOf, requestFor, type Setting, type Symlink, type Target } from "./extraction";
+import {
+  Extraction,
+  metadataOf,
+  requestFor,
+  type Setting,
+  type Shortcut,
+  type Symlink,
+  type Target,
+} from "./extraction";
 import { mendSymlinks } from "./link-targets";
 import { directoryMode, fileMode, type Metadata, MetadataSetter } from "./metadata";
 import { unsafePath } from "./paths";
 import type { Place } from "./place";
+import type { Feed } from "./run";
+import type { Selection } from "./selection";
+import { workAhead } from "./threads/ahead";
+import type { Preview } from "./threads/preview";
 import { type FileContent, readChunks, writeContent } from "./write-file";
 
 /** An extraction into a directory of Node's file system. */
@@ -16,20 +29,41 @@ export class DiskExtraction extends Extraction {
   readonly destination: Destination;
   readonly metadata: MetadataSetter;
   readonly symlinks: Map<Place, Symlink> = new Map();
+  /** The archive, if it is a file that this extraction has opened. */
+  readonly #file: OpenFile | undefined;
 
-  constructor(destination: Destination, setting: Setting) {
+  constructor(destination: Destination, setting: Setting, file: OpenFile | undefined) {
     super(setting);
+    this.#file = file;
     this.destination = destination;
     this.metadata = new MetadataSetter(setting.report, setting.options);
   }
 
+  override shortcutFor(reader: Feed, selection: Selection, entries: Entries): Shortcut | undefined {
+    const { preview } = reader as { preview?: Preview };
+    return preview && this.#file && workAhead({ preview, file: this.#file, selection, extraction: this, entries });
+  }
+
+  /** A directory stays writable until the end, whatever its mode. */
+  modeForDirectory(metadata: Metadata): number {
+    return directoryMode(this.metadata.modeFor(metadata)) | 0o700;
+  }
+
   async directory(target: Target, metadata: Metadata): Promise<Place | undefined> {
-    // It stays writable until the end, whatever its mode.
-    const place = await this.destination.directory(
-      requestFor(target, "directory"),
-      directoryMode(this.metadata.modeFor(metadata)) | 0o700,
-    );
+    const place = await this.destination.directory(requestFor(target, "directory"), this.modeForDirectory(metadata));
     return this.noteDirectory(target, place, metadata);
+  }
+
+  /** What `directory` does, for one that has its place already. */
+  noteMadeDirectory(target: Target, metadata: Metadata): void {
+    this.noteDirectory(target, this.destination.directoryAt(target.path) as Place, metadata);
+  }
+
+  /** What `file` does, for one that a thread has made. */
+  adoptFile(target: Target, size: number | undefined): Place {
+    const place = this.destination.adopt(requestFor(target, "file"));
+    place.size = size;
+    return this.noteFile({ place, made: undefined, replaces: undefined });
   }
 
   async file(target: Target, content: FileContent): Promise<Place | undefined> {

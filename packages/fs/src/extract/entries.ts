@@ -23,14 +23,21 @@ interface Orphan {
   readonly isCopy: boolean;
 }
 
+type EntryTarget = Target & { readonly identity: string };
 type HardLink = EntryInfo & { type: "hardlink" };
+
+function identityOfEntry(entry: Entry): string {
+  return identityOf(entry.path, () => entry.rawPath);
+}
 
 /** Takes an archive's entries in order and has `Extraction` make them, with each hard link led to its content. */
 export class Entries {
   readonly #extraction: Extraction;
   readonly #feed: Feed;
   /** By identity. A later version of an entry takes the place of the earlier. */
-  readonly #contents = new Map<string, Content>();
+  readonly #byIdentity = new Map<string, Content>();
+  /** What is not yet in `#byIdentity`. Most archives have no links, and never need that index. */
+  readonly #unindexed: (readonly [string, Content])[] = [];
   /** By the link's identity. */
   readonly #orphans = new Map<string, Orphan>();
 
@@ -45,10 +52,19 @@ export class Entries {
   }
 
   #remember(identity: string, content: Content): void {
-    this.#contents.set(identity, content);
-    // A link's target may be stored in another encoding than the name that it means.
-    const text = textOf(identity);
-    if (text !== identity && !this.#contents.has(text)) this.#contents.set(text, content);
+    this.#unindexed.push([identity, content]);
+  }
+
+  get #contents(): ReadonlyMap<string, Content> {
+    const contents = this.#byIdentity;
+    for (const [identity, content] of this.#unindexed) {
+      contents.set(identity, content);
+      // A link's target may be stored in another encoding than the name that it means.
+      const text = textOf(identity);
+      if (text !== identity && !contents.has(text)) contents.set(text, content);
+    }
+    this.#unindexed.length = 0;
+    return contents;
   }
 
   #contentFor(link: HardLink): Content | undefined {
@@ -56,26 +72,38 @@ export class Entries {
     return this.#contents.get(identity) ?? this.#contents.get(textOf(identity));
   }
 
-  /** Call for an entry that is not wanted, as a hard link that is wanted may need its content. */
-  pass(entry: Entry, index: number): void {
-    if (entry.type === "directory") return;
-    const content = entry.type === "hardlink" ? this.#contentFor(entry) : { index, place: undefined };
-    if (content)
-      this.#remember(
-        identityOf(entry.path, () => entry.rawPath),
-        content,
-      );
+  /** Call for an entry that is not wanted, or has nothing left of its path. A hard link may yet need its content. */
+  leaveOut(entry: Entry, index: number, isWanted: boolean): void {
+    const { report, options } = this.#extraction;
+    if (entry.type !== "directory") {
+      const content = entry.type === "hardlink" ? this.#contentFor(entry) : { index, place: undefined };
+      if (content) this.#remember(identityOfEntry(entry), content);
+    }
+    // A directory with nothing left of its path is the destination itself.
+    if (!isWanted) report.skip(entry.path, "excluded");
+    else if (entry.type !== "directory")
+      report.skip(entry.path, options.strip || options.rename ? "excluded" : "invalid-name");
+  }
+
+  /** Call first for an entry that goes to `path`. It takes the place of a hard link of its name that is waiting. */
+  targetFor(entry: Entry, path: string): EntryTarget {
+    const identity = identityOfEntry(entry);
+    if (this.#orphans.size) this.#orphans.delete(identity);
+    return { path, entryPath: entry.path, identity };
+  }
+
+  /** Call for a file that was extracted by other means than `add`. */
+  noteContent({ identity }: EntryTarget, index: number, place: Place): void {
+    this.#remember(identity, { index, place });
   }
 
   /** Extracts `entry` to `path`, and gives its place if it has one now. */
   async add(entry: Entry, index: number, path: string): Promise<Place | undefined> {
-    const identity = identityOf(entry.path, () => entry.rawPath);
-    const target = { path, entryPath: entry.path, identity };
-    if (this.#orphans.size) this.#orphans.delete(identity);
+    const target = this.targetFor(entry, path);
     if (entry.type === "directory") return this.#extraction.directory(target, entry);
     if (entry.type === "hardlink") return this.#hardLink(entry, target);
     const content: Content = { index, place: undefined };
-    this.#remember(identity, content);
+    this.#remember(target.identity, content);
     content.place = await this.#write(entry, target);
     return content.place;
   }
@@ -92,7 +120,7 @@ export class Entries {
   }
 
   /** Only what the archive itself brought can be linked to, never another file that happens to be there. */
-  async #hardLink(link: HardLink, target: Target & { identity: string }): Promise<Place | undefined> {
+  async #hardLink(link: HardLink, target: EntryTarget): Promise<Place | undefined> {
     const content = this.#contentFor(link) ?? this.#contents.get(this.#checkedTarget(link));
     if (!content) return this.#extraction.skip(target, "missing-target");
     this.#remember(target.identity, content);

@@ -1,27 +1,32 @@
 import path from "node:path";
 import { type Entry, HoldallError } from "@holdall/core";
 import { invalidUse, unsupported, withPath } from "@holdall/core/kit";
-import { pathOf } from "../file-source";
+import { type OpenFile, pathOf, watchingFile } from "../file-source";
 import { lstat } from "../file-system";
+import { isUrl, toSource } from "../locations";
 import { isOpen, type Listed } from "./borrowed";
 import { Destination } from "./destination";
 import { DiskExtraction } from "./disk-extraction";
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from "./options";
 import { type ExtractSource, extractWith } from "./run";
 
-export function extractToDisk(
+export async function extractToDisk(
   source: ExtractSource | Listed,
   directory: string | URL,
   options: ExtractOptions,
   onlyPath?: string,
 ): Promise<ExtractResult> {
+  let file: OpenFile | undefined;
+  const watched = watchingFile(typeof source === "string" || isUrl(source) ? toSource(source) : source, (opened) => {
+    file = opened;
+  });
   const start: Parameters<typeof extractWith>[2] = (rules, setting) => {
     const { filter, rename, onProgress, links = "inside" } = options;
     const callsOut = !!(filter ?? rename ?? onProgress) || Symbol.asyncIterator in Object(source) || isOpen(source);
     const destination = new Destination(pathOf(directory), { ...rules, guardLinks: links === "inside", callsOut });
-    return new DiskExtraction(destination, setting);
+    return new DiskExtraction(destination, setting, file);
   };
-  return extractWith(source, options, start, onlyPath);
+  return extractWith(watched, options, start, onlyPath);
 }
 
 export async function extractEntryToDisk(

@@ -6,6 +6,8 @@ import type { Metadata } from "./metadata";
 import type { ExtractOptions, SkipReason } from "./options";
 import type { Place, Request } from "./place";
 import type { Report } from "./report";
+import type { Feed } from "./run";
+import type { Selection } from "./selection";
 import type { FileContent } from "./write-file";
 
 /** Where an entry is to go. */
@@ -29,6 +31,13 @@ export interface Setting {
   readonly report: Report;
   readonly options: ExtractOptions;
   readonly limits: Limits;
+}
+
+/** A faster way through the entries that are ordinary. */
+export interface Shortcut {
+  /** Extracts the reader's next entries for as long as it can, and moves the reader past them. */
+  run(): Promise<void> | undefined;
+  close(): void;
 }
 
 /** How a destination settles what was made in it. */
@@ -77,6 +86,10 @@ export abstract class Extraction {
   abstract read(place: Place): Promise<Uint8Array>;
   /** Corrects a file of this extraction. What is `undefined` stays. */
   abstract setModeAndTime(place: Place, mode: number | undefined, mtime: Date | undefined): void;
+
+  shortcutFor(_reader: Feed, _selection: Selection, _entries: Entries): Shortcut | undefined {
+    return undefined;
+  }
 
   /** Called when every entry has its place. */
   async beforeCommit(_entries: Entries): Promise<void> {}

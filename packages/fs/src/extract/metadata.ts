@@ -1,6 +1,6 @@
 import type { EntryInfo } from "@holdall/core";
 import { aboutFile, isBeyondDisk } from "../disk-errors";
-import { fs, IS_WINDOWS } from "../file-system";
+import { fileTime, fs, IS_WINDOWS } from "../file-system";
 import type { ExtractOptions } from "./options";
 import type { Place } from "./place";
 import type { Report } from "./report";
@@ -22,14 +22,6 @@ export function fileMode(mode: number | undefined): number {
 
 export function directoryMode(mode: number | undefined): number {
   return searchable(fileMode(mode));
-}
-
-/** The access and modification times, as Node's `utimes` calls take them. */
-function timesOf(date: Date): [Date | number, Date | number] {
-  const ms = date.getTime();
-  // Node rounds down to microseconds, so half of one is added. It takes a negative number to mean the present.
-  const time = ms < 0 ? date : (ms % 1000 ? ms + 0.0005 : ms) / 1000;
-  return [time, time];
 }
 
 const REFUSED = {
@@ -57,6 +49,11 @@ export class MetadataSetter {
     return this.#setsModes ? mode : undefined;
   }
 
+  /** The time to set, in milliseconds, for an entry that has `mtime`. */
+  timeFor(mtime: Date | undefined): number | undefined {
+    return this.#setsTimes ? mtime?.getTime() : undefined;
+  }
+
   #refused(code: keyof typeof REFUSED, place: Place, error: unknown): void {
     if (!isBeyondDisk(error)) throw aboutFile(error, place.finalLocation);
     // A directory that was there may well be someone else's.
@@ -67,10 +64,12 @@ export class MetadataSetter {
 
   /** With `fd`, the file is still open. A link is not followed. */
   setTime(place: Place, mtime: Date | undefined, fd?: number): void {
-    if (!mtime || !this.#setsTimes) return;
+    const ms = this.timeFor(mtime);
+    if (ms === undefined) return;
+    const time = fileTime(ms);
     try {
-      if (fd === undefined) fs.lutimesSync(place.location, ...timesOf(mtime));
-      else fs.futimesSync(fd, ...timesOf(mtime));
+      if (fd === undefined) fs.lutimesSync(place.location, time, time);
+      else fs.futimesSync(fd, time, time);
     } catch (error) {
       this.#refused("TIME_NOT_SET", place, error);
     }

@@ -4,7 +4,7 @@ import { type SourceOrPath, toSource } from "../locations";
 import { Borrowed, isOpen, type Listed } from "./borrowed";
 import type { PlacingRules } from "./claims";
 import { Entries } from "./entries";
-import type { Extraction, Setting } from "./extraction";
+import type { Extraction, Setting, Shortcut } from "./extraction";
 import type { ExtractOptions, ExtractResult } from "./options";
 import { Report } from "./report";
 import { Revisions } from "./revisions";
@@ -32,11 +32,18 @@ interface Job {
 }
 
 /** Extracts each entry that is wanted. Answers false if `salvage` met damage that ended the archive early. */
-async function readEntries(job: Job, entries: Entries, revisions: Revisions | undefined): Promise<boolean> {
+async function readEntries(
+  job: Job,
+  entries: Entries,
+  revisions: Revisions | undefined,
+  shortcut: Shortcut | undefined,
+): Promise<boolean> {
   const { reader, selection } = job;
   const { report, options } = job.extraction;
-  const { filter, strip, rename } = options;
+  const { filter } = options;
   for (;;) {
+    const running = shortcut?.run();
+    if (running) await running;
     let entry: Entry | undefined;
     try {
       entry = await reader.next();
@@ -53,12 +60,7 @@ async function readEntries(job: Job, entries: Entries, revisions: Revisions | un
       if (path) {
         const place = await entries.add(entry, index, path);
         if (place) revisions?.note(entry, index, place);
-      } else {
-        entries.pass(entry, index);
-        // A directory with nothing left of its path is the destination itself.
-        if (!isWanted) report.skip(entry.path, "excluded");
-        else if (entry.type !== "directory") report.skip(entry.path, strip || rename ? "excluded" : "invalid-name");
-      }
+      } else entries.leaveOut(entry, index, isWanted);
     } catch (error) {
       report.fail(error, entry.path);
     }
@@ -84,7 +86,8 @@ async function run(job: Job): Promise<ExtractResult> {
   const entries = new Entries(extraction, reader);
   const revisions = reader.provisional ? new Revisions(extraction, selection, options, limits) : undefined;
 
-  const reachedEnd = await readEntries(job, entries, revisions);
+  const shortcut = extraction.shortcutFor(reader, selection, entries);
+  const reachedEnd = await readEntries(job, entries, revisions, shortcut).finally(() => shortcut?.close());
   await revisions?.apply(reader.revisions);
   await entries.finishHardLinks(reader.readAgain);
   await extraction.beforeCommit(entries);

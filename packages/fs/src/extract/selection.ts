@@ -28,8 +28,8 @@ export class Selection {
   }
 
   /** Whether `include` and `exclude` let the entry through. */
-  matches({ path }: EntryInfo): boolean {
-    return this.#include?.(plainPath(path)) !== false && !this.#exclude?.(plainPath(path));
+  matches(entry: Pick<EntryInfo, "path">): boolean {
+    return this.#include?.(plainPath(entry.path)) !== false && !this.#exclude?.(plainPath(entry.path));
   }
 
   /** The path below the destination after `strip`, `flatten` and `rename`, or `""` if nothing is left of it. */
