@@ -4,17 +4,18 @@ import type { OpenFile } from "../../file-source";
 import { remove } from "../../replace";
 import type { DiskExtraction } from "../disk-extraction";
 import type { Entries } from "../entries";
-import type { Shortcut } from "../extraction";
+import type { Shortcut, Target } from "../extraction";
 import type { Selection } from "../selection";
 import { COMPLETE, CREATED, locationIn, WRITTEN_KIB } from "./batch";
 import { Crew } from "./crew";
 import { DirectoryCheck } from "./directory-check";
-import { type Plan, Planner, type Step } from "./planner";
+import { type MadeDirectory, type Plan, Planner, type Step } from "./planner";
 import type { Preview } from "./preview";
 import { FILE_WORK, MAX_ENTRIES_AHEAD, MIN_WORK, WORKER_WORK } from "./workload";
 
 /** Each failure wastes the work that was done ahead. After so many, the rest goes the plain way. */
 const MAX_FAILURES = 3;
+const LONGEST_REST = 255;
 
 export interface Parts {
   readonly preview: Preview;
@@ -59,6 +60,8 @@ class Ahead implements Shortcut {
   #failures = 0;
   /** The entries before this index are for the plain way. */
   #resumeAt = 0;
+  /** How many entries were left to the plain way after the latest run, as that came to nothing. */
+  #rest = 0;
   #shownKib = 0;
 
   constructor(parts: Parts, crew: Crew) {
@@ -67,9 +70,13 @@ class Ahead implements Shortcut {
     this.#planner = new Planner(parts.preview, parts.selection, parts.extraction, parts.file.fd);
   }
 
-  async run(): Promise<void> {
+  run(): Promise<void> | undefined {
+    return this.#parts.preview.position < this.#resumeAt ? undefined : this.#run();
+  }
+
+  async #run(): Promise<void> {
     const { preview, file } = this.#parts;
-    if (preview.position < this.#resumeAt) return;
+    const start = preview.position;
     preview.check();
     this.#planner.restart();
     // An abort closes the archive, and another file could take its descriptor while a thread still reads it.
@@ -77,9 +84,13 @@ class Ahead implements Shortcut {
     try {
       await this.#work();
     } finally {
-      await this.#crew.stop().finally(release);
+      await this.#crew.stop();
+      release();
       await this.#undo();
     }
+    if (this.#resumeAt === Infinity) this.close();
+    this.#rest = preview.position > start ? 0 : Math.min(2 * this.#rest + 1, LONGEST_REST);
+    this.#resumeAt = Math.max(this.#resumeAt, preview.position + this.#rest);
   }
 
   async #work(): Promise<void> {
@@ -115,7 +126,6 @@ class Ahead implements Shortcut {
       if (isOver && batch.state[COMPLETE] < batch.names.length) break;
     }
     this.#resumeAt = ++this.#failures < MAX_FAILURES ? index : Infinity;
-    if (this.#resumeAt === Infinity) this.#crew.stop().then(() => this.close());
   }
 
   /** Reports how far a long file has come, if it is the next entry. Such a file is alone in its plan. */
@@ -135,21 +145,30 @@ class Ahead implements Shortcut {
   }
 
   /** Anything here may throw. It goes in the order of the plain way, so that the same is left on the disk then. */
-  #adopt({ entry, path, directories }: Step): void {
+  #adopt(step: Step): void {
     const { preview, extraction, entries } = this.#parts;
+    const { entry, path } = step;
     const index = preview.position;
     preview.pass(entry);
-    if (!path) return entries.leaveOut(entry, index, path === "");
-    const target = entries.targetFor(entry, path);
-    const isFile = entry.type === "file";
-    if (isFile) preview.countContent(entry);
-    for (let made = directories?.shift(); made; made = directories?.shift()) {
-      const identity = made.path === path ? target.identity : undefined;
-      extraction.destination.adopt({ path: made.path, kind: "directory", entryPath: entry.path, identity });
+    if (!path) {
+      entries.leaveOut(entry, index, path === "");
+      return;
     }
-    if (!isFile) return extraction.noteMadeDirectory(target, entry);
-    this.#files++;
-    entries.noteContent(target, index, extraction.adoptFile(target, entry.size));
+    const target = entries.targetFor(entry, path);
+    if (entry.type === "file") preview.countContent(entry);
+    if (step.directories) this.#adoptDirectories(step.directories, target);
+    if (entry.type === "file") {
+      this.#files++;
+      entries.noteContent(target, index, extraction.adoptFile(target, entry.size));
+    } else extraction.noteMadeDirectory(target, entry);
+  }
+
+  #adoptDirectories(directories: MadeDirectory[], { path, entryPath, identity }: Target): void {
+    const { destination } = this.#parts.extraction;
+    for (let made = directories.shift(); made; made = directories.shift()) {
+      const isOwn = made.path === path;
+      destination.adopt({ path: made.path, kind: "directory", entryPath, identity: isOwn ? identity : undefined });
+    }
   }
 
   /** Removes all that was made and not adopted, the latest first. */
