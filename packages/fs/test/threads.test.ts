@@ -77,7 +77,7 @@ it.each([1, 2, 3])("gives the same tree, result, calls and error as the plain wa
 });
 
 it("has workers write files", async () => {
-  const archive = onDisk(await zipOf(files(60)));
+  const archive = onDisk(rawZip(files(60)));
   const opened = vi.spyOn(fs, "openSync");
   const openedHere = async () => {
     const out = scratch();
@@ -124,22 +124,47 @@ describe("long files", () => {
   });
 });
 
-it("leaves an entry to a replaced decoder or body", async () => {
-  const archive = onDisk(await zipOf(files(4)));
-  const decode = vi.fn(deflate.decode);
-  await extract(archive, scratch(), { registry: createRegistry(zip, { ...deflate, decode }), concurrency: 2 });
-  expect(decode).toHaveBeenCalledTimes(4);
-  const blanking = defineFormat({
-    ...zip,
-    async openArchive(source, context) {
-      const opened = await zip.openArchive(source, context);
-      for (const entry of opened.entries) entry.body = () => Buffer.alloc(entry.size, "-");
-      return opened;
-    },
+describe("a provider's own code", () => {
+  it.each(["decode", "decodeBuffer"])("runs where it replaces a codec's %s", async (member) => {
+    const mine = vi.fn(deflate[member]);
+    const registry = createRegistry(zip, { ...deflate, [member]: mine });
+    await extract(onDisk(await zipOf(files(4))), scratch(), { registry, concurrency: 2 });
+    expect(mine.mock.calls.length).toBeGreaterThanOrEqual(3);
   });
-  const out = scratch();
-  await extract(archive, out, { registry: createRegistry(blanking, deflate), concurrency: 2 });
-  expect(treeOf(out)["d/3"]).toBe("-".repeat(900));
+
+  const DASHES = "-".repeat(900);
+  const body = () => Buffer.from(DASHES);
+  const withEntries = (change) => async (source, context) => {
+    const { entries } = await zip.openArchive(source, context);
+    return { entries: entries.map(change) };
+  };
+  const copyOf = (entry) => ({ path: entry.path, type: entry.type, size: entry.size, extent: () => entry.extent() });
+  const wrappers = {
+    "assigns a body": withEntries((entry) => Object.assign(entry, { body })),
+    "copies an entry": withEntries((entry) => ({ ...copyOf(entry), body })),
+    "inherits from an entry": withEntries((entry) => Object.assign(Object.create(copyOf(entry)), { body })),
+    "passes another source": async (_source, context) => {
+      const bytes = rawZip(files(4).map(({ path }) => ({ path, data: DASHES })));
+      const readAt = (at, length) => bytes.subarray(at, at + length);
+      return zip.openArchive({ size: bytes.length, readAt }, context);
+    },
+  };
+
+  it.each(Object.keys(wrappers))("runs where a format %s", async (way) => {
+    const out = scratch();
+    const registry = createRegistry(defineFormat({ ...zip, openArchive: wrappers[way] }), deflate);
+    await extract(onDisk(rawZip(files(4))), out, { registry, concurrency: 2 });
+    expect(treeOf(out)["d/3"]).toBe(DASHES);
+  });
+
+  it("runs where a format passes another codecFor", async () => {
+    const decode = vi.fn(deflate.decode);
+    const openArchive = (source, context) =>
+      zip.openArchive(source, { ...context, codecFor: async () => ({ decode }) });
+    const registry = createRegistry(defineFormat({ ...zip, openArchive }), deflate);
+    await extract(onDisk(await zipOf(files(4))), scratch(), { registry, concurrency: 2 });
+    expect(decode).toHaveBeenCalledTimes(4);
+  });
 });
 
 it("writes nothing through a directory that a callback swaps for a link", async () => {

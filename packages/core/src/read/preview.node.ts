@@ -57,8 +57,10 @@ class Preview {
   }
 
   extentOf(entry: ArchiveEntry): Extent | undefined {
-    const extent = entry.storedEntry.extent?.();
-    return extent?.source === this.#source ? extent : undefined;
+    const stored = entry.storedEntry;
+    const extent = stored.extent?.();
+    // A format that wraps another may have changed the source or the content.
+    return extent?.source === this.#source && extent.body === stored.body && !stored.block ? extent : undefined;
   }
 
   show(entry: ArchiveEntry, entryBytes: number): void {

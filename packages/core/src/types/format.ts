@@ -1,4 +1,5 @@
 import type { ByteInput, ByteOutput, Chunks, MaybePromise, RandomAccessSource, Spool } from "./bytes";
+import type { DecoderScript } from "./codec";
 import type { DeviceNumbers, EntryRevision, EntryType, SparseRun } from "./entry";
 import type { Options, Password, ProviderOptions } from "./options";
 import type { Context, Probe, ProviderBase } from "./provider";
@@ -81,15 +82,17 @@ export interface FormatEntry extends Header {
    */
   slice?(): MaybePromise<RandomAccessSource | undefined>;
   /**
-   * In an archive, says where a file's stored bytes lie, so that `extract` can read them on another thread. They must
-   * give what `body` gives, so code that replaces `body` must drop this. If anything fails there, `body` is read.
+   * In an archive, says where a file's stored bytes lie, so that `extract` can read them on another thread. If anything
+   * fails there, `body` is read instead.
    */
   extent?(): Extent | undefined;
 }
 
 /** One stretch of a source that holds all of an entry's content. */
 export interface Extent {
-  /** The extent is used only if this is the very source that `openArchive` was given. */
+  /** The function whose content this describes. The extent is not used if the entry's `body` is another one. */
+  readonly body?: () => Chunks | Uint8Array;
+  /** Nor is it used unless this is the very source that core gave to `openArchive`. */
   readonly source: RandomAccessSource;
   /** Where the stored bytes start, or else their `header`. */
   readonly offset: number;
@@ -99,8 +102,11 @@ export interface Extent {
   readonly header?: ExtentHeader | undefined;
   /** The position that the stored bytes must not reach past. */
   readonly limit?: number | undefined;
-  /** Chooses the codec, as in `context.codecFor`. Leave it out if the content is stored as it is. */
-  readonly codec?: { readonly container: string; readonly method: number } | undefined;
+  /**
+   * Gives the result of the codec's `decodeScript`, if it has one. Use one function for all entries of that codec, and
+   * leave it out if the content is stored as it is.
+   */
+  readonly script?: (() => MaybePromise<DecoderScript | undefined>) | undefined;
   /** The CRC-32 that the content must have. */
   readonly crc32?: number | undefined;
 }

@@ -100,7 +100,7 @@ class Ahead implements Shortcut {
       while (this.#plans[0]?.isOver) this.#adoptOldest();
       if (!planner.isHalted && planner.index - preview.position < MAX_ENTRIES_AHEAD) {
         this.#plan();
-        await planner.loadCodec();
+        await planner.loadScript();
       } else if (!this.#plans.length) return;
       else if (!crew.step()) await crew.change();
       const pause = breathe();

@@ -32,6 +32,8 @@ export interface Plan extends Task {
   readonly steps: Step[];
 }
 
+type ScriptLoader = NonNullable<Extent["script"]>;
+
 /** Windows gives files a second name such as `LONGNA~1.TXT`, which depends on the order that they are made in. */
 const SHORT_NAME = /~\d/;
 
@@ -61,11 +63,9 @@ export class Planner {
   readonly #check: DirectoryCheck;
   /** The locations, ending in a separator, of the directories that may be written into, by path. */
   readonly #directories = new Map<string, string>();
-  /** By container and method. */
-  readonly #scripts = new Map<string, DecoderScript | undefined>();
-  #latestCodec: (Extent["codec"] & { readonly script: DecoderScript | undefined }) | undefined;
-  /** The codec that the next entry needs, if `loadCodec` has not been called for it. */
-  #missingCodec: Extent["codec"];
+  readonly #scripts = new WeakMap<ScriptLoader, DecoderScript | undefined>();
+  /** What the next entry needs, and `loadScript` is to call. */
+  #missingScript: ScriptLoader | undefined;
   #room = 0;
 
   constructor(preview: Preview, selection: Selection, extraction: DiskExtraction, fd: number) {
@@ -85,7 +85,7 @@ export class Planner {
     if (this.#directories.size) this.#directories.clear();
   }
 
-  /** Plans the next entries. Await `loadCodec` before the next call. */
+  /** Plans the next entries. Await `loadScript` before the next call. */
   next(): Plan {
     const batch = emptyBatch(this.#fd, this.#extraction.destination.trustMs);
     const plan: Plan = { batch, steps: [], work: 0, isOver: false };
@@ -98,15 +98,15 @@ export class Planner {
     return plan;
   }
 
-  loadCodec(): Promise<void> | undefined {
-    return this.#missingCodec && this.#load(this.#missingCodec);
-  }
-
-  async #load({ container, method }: NonNullable<Extent["codec"]>): Promise<void> {
-    const { context } = this.#preview;
-    const loading = context.codecFor(container, method).then((codec) => codec?.decodeScript?.(context));
-    this.#scripts.set(container + method, await loading.catch(() => undefined));
-    this.#missingCodec = undefined;
+  async loadScript(): Promise<void> {
+    const load = this.#missingScript;
+    if (!load) return;
+    this.#missingScript = undefined;
+    try {
+      this.#scripts.set(load, await load());
+    } catch {
+      this.#scripts.set(load, undefined);
+    }
   }
 
   #halt(): false {
@@ -139,9 +139,13 @@ export class Planner {
     const isPlain = entry.type === "file" && !entry.sparse && size < this.#room && isPlainName(name);
     const extent = isPlain ? this.#preview.extentOf(entry) : undefined;
     if (!extent) return this.#halt();
-    const { header, codec } = extent;
-    const script = codec && this.#scriptFor(codec);
-    if (codec && !script) return this.#missingCodec ? false : this.#halt();
+    const { header, script: load } = extent;
+    const script = load && this.#scripts.get(load);
+    if (load && !script) {
+      if (this.#scripts.has(load)) return this.#halt();
+      this.#missingScript = load;
+      return false;
+    }
     // A long file has a batch of its own, so that it can start early.
     if (plan.steps.length && size > BATCH_WORK) return false;
     if (!(fits(batch.header, header) && fits(batch.script, script))) return false;
@@ -169,17 +173,8 @@ export class Planner {
       extent.length,
       Math.min(extent.limit ?? Infinity, this.#preview.sourceSize),
       extent.header ? 1 : 0,
-      extent.codec ? 1 : 0,
+      extent.script ? 1 : 0,
     );
-  }
-
-  #scriptFor(codec: NonNullable<Extent["codec"]>): DecoderScript | undefined {
-    const latest = this.#latestCodec;
-    if (latest?.method === codec.method && latest.container === codec.container) return latest.script;
-    const key = codec.container + codec.method;
-    if (this.#scripts.has(key)) this.#latestCodec = { ...codec, script: this.#scripts.get(key) };
-    else this.#missingCodec = codec;
-    return this.#scripts.get(key);
   }
 
   /** Makes the directory and those above it if need be. `undefined` if it is not one to write into. */
