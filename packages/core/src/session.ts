@@ -120,12 +120,13 @@ export class Session {
       if (this.#stop) reject(this.#stop.reason);
       this.#waiting.add(reject);
       this.#updateAbortWatch();
-      result
-        .then(resolve, (error) => reject(this.#markAsCallers(error)))
-        .then(() => {
-          this.#waiting.delete(reject);
-          this.#updateAbortWatch();
-        });
+      const stopWaiting = () => {
+        this.#waiting.delete(reject);
+        this.#updateAbortWatch();
+      };
+      result.then(resolve, (error) => reject(this.#markAsCallers(error)));
+      // Before the caller goes on, or its `close` would make an error for a wait that is over.
+      result.then(stopWaiting, stopWaiting);
     });
   }
 

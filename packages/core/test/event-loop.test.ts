@@ -1,5 +1,5 @@
 // Work that waits for nothing must still let the event loop run.
-import { compress, create, decompress, openWriter, pack, walk } from "holdall";
+import { compress, create, decompress, openArchive, openWriter, pack, walk } from "holdall";
 import { afterEach, expect, it, vi } from "vitest";
 import { gather, noise, plant, scratch } from "#testing";
 
@@ -36,6 +36,11 @@ it.each(["tar", "zip"])("pauses while it writes %s to a stream that never makes 
   expect(await pausesIn(write)).toBeGreaterThan(20);
   vi.restoreAllMocks();
   expect(await pausesIn(() => gather(pack(entries, options)))).toBeGreaterThan(20);
+});
+
+it("pauses between entries that are all asked for at once", async () => {
+  const archive = await openArchive(await gather(pack(entries, { format: "zip" })));
+  expect(await pausesIn(() => Promise.all(archive.entries.map((entry) => entry.bytes())))).toBeGreaterThan(20);
 });
 
 it("pauses inside a deflate block", async () => {

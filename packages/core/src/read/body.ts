@@ -1,7 +1,6 @@
 import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
 import { nudgeCollector, webGlobal } from "../host";
 import { isPromise } from "../kit/and-then";
-import { breathe } from "../kit/breathe";
 import { concat, EMPTY } from "../kit/bytes";
 import { ignore, type Session } from "../session";
 import type { Bytes, Chunks, MaybePromise } from "../types/bytes";
@@ -22,6 +21,8 @@ export interface BodySpec {
 /** The reader or archive that serves a `Body`. */
 export interface BodyHost {
   readonly session: Session;
+  /** Does what `breathe` does, before a chunk is read. */
+  breathe(spec: BodySpec): Promise<void> | undefined;
   /** Called when the first chunk is asked for. `undefined` stands for no content. */
   open(spec: BodySpec, body: Body): Chunks | Uint8Array | undefined;
   /** Called before each chunk is handed out, with the length so far including that chunk and excluding it. */
@@ -57,16 +58,21 @@ export class Body implements AsyncIterableIterator<Bytes> {
   static bytes(body: Body, held = 0): MaybePromise<Bytes> {
     const { limits } = body.#host.session.context;
     const first = body.#read();
-    const isWhole = body.#ended && !isPromise(first) && held + body.#length <= limits.maxBufferedSize;
-    if (isWhole) return guardAllocation(() => new Uint8Array(first.value ?? EMPTY));
-    return bufferAll(body, limits, held, body.#spec.size, first);
+    const { entry, size } = body.#spec;
+    if (!body.#ended || isPromise(first) || held + body.#length > limits.maxBufferedSize) {
+      return bufferAll(body, limits, held, size, first);
+    }
+    const whole: Bytes = first.value ?? EMPTY;
+    // Saving the copy makes `bytes()` of 12,000 small files a fifth faster in Chromium.
+    const isOurs = entry.storedEntry.bodyIsFresh && whole.length && whole.length === whole.buffer.byteLength;
+    return isOurs && whole.constructor === Uint8Array ? whole : guardAllocation(() => new Uint8Array(whole));
   }
 
   /** Does what `next` does, but gives content that the format has at hand without a promise. It never throws. */
   #read(hasPaused = false): MaybePromise<IteratorResult<Bytes>> {
     if (this.#failure) return Promise.reject(this.#failure.error);
     if (this.#ended) return DONE;
-    const pause = !hasPaused && breathe();
+    const pause = !hasPaused && this.#host.breathe(this.#spec);
     if (pause) return pause.then(this.#read.bind(this, true));
     const { session } = this.#host;
     try {

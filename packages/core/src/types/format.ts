@@ -68,6 +68,11 @@ export interface FormatEntry extends Header {
    * `FormatReader`, it is called at most once. Small content that is already in memory may be returned whole.
    */
   body?(): Chunks | Uint8Array;
+  /**
+   * Set this if an array that `body` returns is not used again, where it fills its buffer. `entry.bytes()` then gives
+   * it to the caller without a copy.
+   */
+  readonly bodyIsFresh?: boolean | undefined;
   /** In an archive, instead of `body`: the block that must be decoded from its start to reach this entry. */
   readonly block?: SolidBlock | undefined;
   /** The content as stored, still compressed and encrypted. */

@@ -45,6 +45,25 @@ describe.each([
     expect(entries.slice(5)).toMatchObject({ v7: [], ustar, gnu: long, pax: long }[name]);
   });
 
+  it("tells each owner from the one before it", async () => {
+    const full = "u".repeat(32);
+    const users = ["ann", "ann", "anna", "an", "", "ann", "é", Buffer.of(0xe9), full, full, full.slice(1)];
+    const entries = await read(archiveOf(...users.map((user) => header("a", { at: { 265: user, 297: "g" } }))));
+    expect(entries.map(({ user }) => user)).toEqual([
+      ...users.slice(0, 4),
+      undefined,
+      "ann",
+      "é",
+      "Θ",
+      ...users.slice(8),
+    ]);
+  });
+
+  it("sums a header whose bytes are all large", async () => {
+    const at = { 0: Buffer.alloc(100, 255), 157: Buffer.alloc(355, 255) };
+    expect(await first(member("", "content", { at }))).toMatchObject({ text: "content" });
+  });
+
   it("reads an incremental backup, whose times are not a prefix", async () => {
     const entries = await read(fixture("tar/incremental.tar"));
     expect(entries).toMatchObject([{ path: "dir", type: "directory" }, { path: "dir/hello.txt" }]);

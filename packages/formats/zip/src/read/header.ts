@@ -47,6 +47,9 @@ export function centralLength(bytes: Uint8Array, at = 0): number {
 export interface HeaderBytes {
   readonly bytes: Uint8Array;
   readonly context: ReadContext;
+  /** The path that was last decoded, and where its header is. Core asks for a path a few times in a row, and keeps it. */
+  latestPath?: string;
+  latestAt?: number;
 }
 
 /** A local or central header. Its fields are parsed on demand from the buffer, as a directory may hold millions. */
@@ -56,6 +59,7 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   readonly #at: number;
   readonly #extraAt: number;
   readonly #extraEnd: number;
+  /** A path that was set, or that the caller's own decoder gave, which is not asked twice. */
   #path: string | undefined;
   /** Both sizes are `undefined` where a local header leaves them to a data descriptor. */
   size: number | undefined;
@@ -197,12 +201,16 @@ export class ZipHeader<Holder extends HeaderBytes = HeaderBytes> implements Head
   }
 
   get path(): string {
-    if (this.#path === undefined) {
-      // Decoded first: a double-byte character may end in the byte of a backslash.
-      const name = this.#text(UNICODE_PATH_EXTRA, this.rawPath);
-      this.#path = name.includes("\\") ? name.replaceAll("\\", "/") : name;
-    }
-    return this.#path;
+    const { holder } = this;
+    const known = this.#path ?? (holder.latestAt === this.#at ? holder.latestPath : undefined);
+    if (known !== undefined) return known;
+    // Decoded first: a double-byte character may end in the byte of a backslash.
+    const name = this.#text(UNICODE_PATH_EXTRA, this.rawPath);
+    const path = name.includes("\\") ? name.replaceAll("\\", "/") : name;
+    if (typeof holder.context.encoding === "function") this.#path = path;
+    holder.latestAt = this.#at;
+    holder.latestPath = path;
+    return path;
   }
 
   set path(path: string) {

@@ -122,6 +122,11 @@ export class IndexedEntry extends ZipHeader<Directory> implements FormatEntry {
     return isPromise(bytes) ? this.#whenDecoded(bytes) : bytes;
   }
 
+  /** Stored bytes follow their header, so what fills its buffer is a codec's output. */
+  get bodyIsFresh(): boolean {
+    return !Object.hasOwn(this, "body");
+  }
+
   async *rawBody(): Chunks {
     if (!this.compressedSize) return;
     yield* asChunks(await this.load());
