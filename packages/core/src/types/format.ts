@@ -96,7 +96,7 @@ export interface FormatEntry extends Header {
 /** One stretch of a source that holds all of an entry's content. */
 export interface Extent {
   /** The function whose content this describes. The extent is not used if the entry's `body` is another one. */
-  readonly body?: () => Chunks | Uint8Array;
+  readonly body: () => Chunks | Uint8Array;
   /** Nor is it used unless this is the very source that core gave to `openArchive`. */
   readonly source: RandomAccessSource;
   /** Where the stored bytes start, or else their `header`. */

@@ -97,7 +97,11 @@ export function streamOf(source: RandomAccessSource, extents: readonly Extent[],
 }
 
 /** Where a file lies, if it is stored in one piece. */
-export function wholeExtent(source: RandomAccessSource, extents: readonly Extent[]): EntryExtent | undefined {
+export function wholeExtent(
+  source: RandomAccessSource,
+  extents: readonly Extent[],
+  body: () => Chunks,
+): EntryExtent | undefined {
   const [{ position, length } = { position: 0, length: 0 }] = extents;
-  return extents.length < 2 && position !== undefined ? { source, offset: position, length } : undefined;
+  return extents.length < 2 && position !== undefined ? { body, source, offset: position, length } : undefined;
 }

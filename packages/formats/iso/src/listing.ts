@@ -113,10 +113,7 @@ export class Listing {
       body: zisofs ? () => decodeZisofs(stored(), zisofs, context) : rawBody,
       rawBody,
       slice: zisofs ? undefined : stored,
-      extent() {
-        // A provider that wraps this one may have copied the entry, and given the copy another body.
-        return this.body === rawBody ? wholeExtent(source, extents) : undefined;
-      },
+      extent: zisofs ? undefined : () => wholeExtent(source, extents, rawBody),
     };
     const position = extents.find((extent) => extent.position !== undefined)?.position;
     this.#items.push({ entry, inode, order: type === "directory" ? -1 : (position ?? 0) });

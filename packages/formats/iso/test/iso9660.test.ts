@@ -219,21 +219,21 @@ describe("a file's extent", () => {
     return { bytes, source, files: entries.filter(({ type }) => type === "file") };
   }
 
-  it("holds its content, and is dropped with its body", async () => {
+  it("holds its content", async () => {
     const { bytes, source, files } = await filesOf("genisoimage");
     const tree = await treeOf(bytes);
     expect(files.length).toBeGreaterThan(3);
     for (const file of files.filter(({ path }) => path in tree)) {
-      const { offset, length, source: named } = file.extent();
+      const { offset, length, body, source: named } = file.extent();
       expect(named).toBe(source);
       expect(bytes.toString("utf8", offset, offset + length)).toBe(tree[file.path]);
-      expect({ ...file, body: () => bytes }.extent()).toBeUndefined();
+      expect(body).toBe(file.body);
     }
   });
 
   it("is not given for compressed content", async () => {
     const compressed = (await filesOf("zisofs")).files.filter(({ size, compressedSize }) => size !== compressedSize);
     expect(compressed.length).toBeGreaterThan(0);
-    for (const file of compressed) expect(file.extent()).toBeUndefined();
+    for (const file of compressed) expect(file.extent).toBeUndefined();
   });
 });
