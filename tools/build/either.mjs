@@ -25,7 +25,8 @@ function moduleSource(name, exported) {
 export async function writeEither(names) {
   fs.mkdirSync("dist/either", { recursive: true });
   for (const name of names) {
-    const { metafile } = await build({ entryPoints: [`dist/${name}.js`], format: "esm", metafile: true, write: false });
+    const settings = { bundle: true, packages: "external", format: "esm", metafile: true, write: false };
+    const { metafile } = await build({ entryPoints: [`dist/${name}.js`], logLevel: "error", ...settings });
     const [{ exports }] = Object.values(metafile.outputs);
     const commonJs = `module.exports = require("./${name}.node.cjs") ?? require("../${name}.cjs");\n`;
     fs.writeFileSync(`dist/either/${name}.node.cjs`, nodeBuildOrNull(name));

@@ -3,6 +3,7 @@
 import fs from "node:fs";
 import { writeEither } from "./either.mjs";
 import { buildsOf, KERNEL_IMPORT } from "./exports.mjs";
+import { exportsHttp, httpApart } from "./http-apart.mjs";
 import { entriesOf, manifestIn } from "./workspace.mjs";
 
 const manifest = manifestIn(".");
@@ -95,8 +96,17 @@ function command() {
   ];
 }
 
+function portable() {
+  const onSuccess = async () => {
+    if (builds.node) await writeEither(Object.keys(entry));
+  };
+  return exportsHttp()
+    ? [variant({ format: ["cjs"] }), variant(httpApart(entry, onSuccess))]
+    : [variant({ onSuccess })];
+}
+
 export default [
-  variant(builds.node ? { onSuccess: () => writeEither(Object.keys(entry)) } : {}),
+  ...portable(),
   ...(builds.node ? [variant({ host: "node", outDir: "dist/node" })] : []),
   ...(builds.workerd
     ? [variant({ host: "workerd", outDir: "dist/workerd", format: ["esm"], esbuildPlugins: [kernelsAsFiles] })]

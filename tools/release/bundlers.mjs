@@ -30,6 +30,11 @@ async function readInPage(name) {
   return archive.entries[0].text();
 }
 
+async function readByUrl() {
+  const archive = await window.openArchive(new URL("site.zip", location.href));
+  return [archive.volumes, await archive.entries[0].text()];
+}
+
 export async function check() {
   const project = fullProject();
   const holdall = createRequire(path.join(project, "package.json"))("holdall");
@@ -49,8 +54,10 @@ export async function check() {
           console.log(`        ${bundler} loads ${loaded} bytes gzipped, in ${scripts.length} files`);
           assert.ok(loaded < MAX_LOADED, `With ${bundler}, opening a ZIP loads ${loaded} bytes`);
           assert.doesNotMatch(scripts.join(), /createWritable|\.holdall-/, `${bundler} keeps the code of extract`);
+          assert.doesNotMatch(scripts.join(), /if-range/i, `${bundler} loads the HTTP client at once`);
         }
         for (const name of Object.keys(OTHERS)) assert.equal(await page.evaluate(readInPage, name), TEXT, name);
+        assert.deepEqual(await page.evaluate(readByUrl), [["site.zip"], TEXT]);
         await assert.rejects(page.evaluate('window.openArchive("site.zip")'), /needs a disk.*Pass a File/);
       });
       fs.rmSync(site, { recursive: true });

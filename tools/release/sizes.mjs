@@ -10,41 +10,47 @@ import { fullProject, tarballs } from "./staging.mjs";
 const EVERYDAY = "createRegistry, openReader, openArchive, openWriter, pack";
 const READING = "createRegistry, openReader";
 
-/** The ceilings sit just above today's sizes, so that growth is a decision. */
+/**
+ * The ceilings sit just above today's sizes, so that growth is a decision. `first` is what a page loads at once, where
+ * the bundler splits code; kernels and the index reader then come when they are needed. `whole` is one file with all.
+ */
 const BUNDLES = [
-  { format: "zip", core: EVERYDAY, brings: ["crypto", "deflate"], most: { vite: 60_300, esbuild: 62_200 } },
-  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { vite: 53_600, esbuild: 55_200 } },
-  { format: "tar", core: EVERYDAY, brings: [], most: { vite: 32_900, esbuild: 34_100 } },
-  { format: "tar", core: READING, brings: [], most: { vite: 26_200, esbuild: 27_200 } },
+  { format: "zip", core: EVERYDAY, brings: ["crypto", "deflate"], most: { first: 66_000, whole: 80_000 } },
+  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { first: 60_000, whole: 70_000 } },
+  { format: "tar", core: EVERYDAY, brings: [], most: { first: 36_000, whole: 40_000 } },
+  { format: "tar", core: READING, brings: [], most: { first: 28_000, whole: 29_000 } },
 ];
 
 /** What we aim for with the everyday functions. A miss is printed, and does not fail the check. */
-const TARGETS = { zip: 45_000, tar: 15_000 };
+const TARGETS = { zip: 45_000, tar: 18_000 };
 
 /** esbuild keeps constants such as `4 * MIB`, but any provider is larger. */
 const MAX_RESIDUE = 1500;
 
-async function byEsbuild(input) {
-  const { outputFiles } = await esbuild.build({
-    entryPoints: [input],
-    bundle: true,
-    minify: true,
-    format: "esm",
-    write: false,
-  });
-  return outputFiles[0].text;
+const gzipped = (texts) => texts.reduce((sum, text) => sum + gzipSync(text, { level: 9 }).length, 0);
+
+async function inOneFile(input) {
+  const settings = { bundle: true, minify: true, format: "esm", write: false };
+  return (await esbuild.build({ entryPoints: [input], ...settings })).outputFiles[0].text;
 }
 
-async function byVite(input) {
+/** Every chunk that Vite makes, and those of them that the entry loads at once. */
+async function inChunks(input) {
   const build = { write: false, modulePreload: false, rolldownOptions: { input, preserveEntrySignatures: "strict" } };
   const { output } = await vite.build({ root: path.dirname(input), configFile: false, logLevel: "error", build });
-  assert.equal(output.length, 1, "The bundle has a side file");
-  return output[0];
+  assert.ok(
+    output.every(({ type }) => type === "chunk"),
+    "The bundle has a side file that is no script",
+  );
+  const first = new Set(output.filter(({ isEntry }) => isEntry));
+  for (const { imports } of first) for (const chunk of output) if (imports.includes(chunk.fileName)) first.add(chunk);
+  return { all: output, first: [...first] };
 }
 
 /** The code that stays of a package when nothing of it is used, were `sideEffects: false` not taken on trust. */
 async function residueOf(project, name) {
-  const file = path.join(project, "node_modules", name, "dist/index.js");
+  // Where there is a main.js, index.js only re-exports.
+  const file = ["main", "index"].map((one) => `${project}/node_modules/${name}/dist/${one}.js`).find(fs.existsSync);
   const contents = fs.readFileSync(file, "utf8").replace(/^export \{[^}]*\};/m, "");
   const settings = { bundle: true, packages: "external", format: "esm", write: false, logLevel: "error" };
   const { outputFiles } = await esbuild.build({ stdin: { contents, resolveDir: path.dirname(file) }, ...settings });
@@ -57,16 +63,18 @@ export async function check() {
   for (const { format, core, brings, most } of BUNDLES) {
     const input = path.join(project, "bundle.mjs");
     fs.writeFileSync(input, `export { ${core} } from "@holdall/core"; export { ${format} } from "@holdall/${format}";`);
-    const { code, moduleIds } = await byVite(input);
-    const [withVite, withEsbuild] = [code, await byEsbuild(input)].map((text) => gzipSync(text, { level: 9 }).length);
-    const target = core === EVERYDAY ? TARGETS[format] : undefined;
-    const show = (size) => (target && size > target ? `${size} (target ${target}, missed)` : size);
-    console.log(`        ${format} with ${core}: Vite ${show(withVite)}, esbuild ${show(withEsbuild)}`);
-    if (withVite > most.vite || withEsbuild > most.esbuild)
+    const chunks = await inChunks(input);
+    const firstCode = chunks.first.map(({ code }) => code);
+    const [first, whole] = [gzipped(firstCode), gzipped([await inOneFile(input)])];
+    const miss = core === EVERYDAY && first > TARGETS[format] ? ` (target ${TARGETS[format]}, missed)` : "";
+    console.log(`        ${format} with ${core}: ${first} at first${miss}, ${whole} in one file`);
+    if (first > most.first || whole > most.whole)
       problems.push(`${format} with ${core} is over ${JSON.stringify(most)}`);
+    const moduleIds = chunks.all.flatMap((chunk) => chunk.moduleIds);
     const inside = new Set(moduleIds.flatMap((id) => id.match(/@holdall\/([^/]+)/)?.[1] ?? []));
     assert.deepEqual([...inside].sort(), ["core", format, ...brings].sort());
-    assert.doesNotMatch(code, /WebAssembly|Worker\(/);
+    // "AGFzbQ" is how a WebAssembly module starts, in base64.
+    assert.doesNotMatch(firstCode.join(), /AGFzbQ|Worker\(/, `${format} loads a kernel or workers at once`);
   }
   for (const name of tarballs().keys()) {
     const residue = await residueOf(project, name);

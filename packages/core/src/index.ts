@@ -11,13 +11,13 @@ export {
 export { defaultLimits } from "./context";
 export { defineCodec, defineFormat } from "./define";
 export { type ErrorCode, HoldallError } from "./errors";
+export * from "./http";
 export { type Archive, openArchive } from "./read/archive";
 export { type Detection, detect } from "./read/detect";
 export { openReader, type Reader } from "./read/reader";
 export { type UnpackOptions, unpack } from "./read/unpack";
 export { createRegistry } from "./registry";
 export type { Closable } from "./session";
-export { type HttpOptions, httpSource } from "./source/http";
 export type * from "./types/bytes";
 export type * from "./types/codec";
 export type * from "./types/entry";

@@ -1,5 +1,6 @@
-import { httpSource, type SingleSource, type Sink, type Source } from "@holdall/core";
+import type { SingleSource, Sink, Source } from "@holdall/core";
 import { fileSink, fileSource } from "./files";
+import { remoteSource } from "./remote";
 
 /** A source, a path or a URL, or a list of volumes. A string is always a path. Only a `URL` object can lead to the network. */
 export type SourceOrPath = Source | string | URL | readonly (SingleSource | string | URL)[];
@@ -15,7 +16,7 @@ export function isUrl(value: unknown): value is URL {
 export function toSource(source: SourceOrPath): Source {
   // Recursion also keeps webpack 5.114's minifier from inlining this function, which it does with a syntax error.
   if (Array.isArray(source)) return source.map(toSource) as Source;
-  if (isUrl(source)) return source.protocol === "file:" ? fileSource(source) : httpSource(source);
+  if (isUrl(source)) return source.protocol === "file:" ? fileSource(source) : remoteSource(source);
   return typeof source === "string" ? fileSource(source) : (source as Source);
 }
 

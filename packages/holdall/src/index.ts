@@ -6,7 +6,6 @@ export {
   defineCodec,
   defineFormat,
   HoldallError,
-  httpSource,
   memorySink,
 } from "@holdall/core";
 export {
@@ -50,4 +49,5 @@ export {
   unpack,
   type WriteOptions,
 } from "./api";
+export * from "./http";
 export { registry } from "./registry";

@@ -79,7 +79,8 @@ class Visit {
     const onAdoption: OnAdoption = (session, label) => {
       this.#session = session;
       // A caller who spread the source into one with another name has the last word.
-      const name = label === nameInAddress(this.#client.address) ? (served ?? label) : label;
+      const own = nameInAddress(this.#client.address);
+      const name = (label ?? own) === own ? (served ?? own) : label;
       if (source instanceof Download) return { name, store: () => session.waitFor(() => source.store(session)) };
       source.session = session;
       return { name };

@@ -1,0 +1,1 @@
+export { httpSource as remoteSource } from "@holdall/core";
