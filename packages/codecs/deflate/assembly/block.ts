@@ -81,7 +81,7 @@ export function writeStored(start: usize, end: usize, isFinal: bool): void {
   } while (at < end);
 }
 
-/** `counts` are those of the tokens, which stand for the text from `start` to `end`. */
+/** `counts` are those of the tokens, which stand for the text from `start` to `end`. `start` is 0 if that is gone. */
 export function writeBlock(
   tokens: usize,
   tokensEnd: usize,
@@ -102,7 +102,8 @@ export function writeBlock(
     extra += count * (symbol < SYMBOLS ? lengthExtraBits(symbol) : distanceExtraBits(symbol - SYMBOLS));
   }
   const size = u32(end - start);
-  if (min(fitted, fixed) + extra > 8 * size + 40 * (size / MAX_STORED + 1)) {
+  const stored = (-(pendingCount + 3) & 7) + 32 + 8 * size + 40 * (size / MAX_STORED);
+  if (start && min(fitted, fixed) + extra > stored) {
     writeStored(start, end, isFinal);
     return;
   }

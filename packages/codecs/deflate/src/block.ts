@@ -14,7 +14,14 @@ export interface Block {
   readonly level: number;
   /** Ends the stream. Any other block ends on a byte boundary, so that the next can be appended. */
   readonly isLast: boolean;
+  /** If the block has few literals and matches, the kernel may give `TOKENS_MARK` and those, four bytes each. */
+  readonly allowsTokens?: boolean;
 }
+
+/** No deflate block starts with this byte. */
+export const TOKENS_MARK = 0xff;
+/** The `level` of a block whose `input` is tokens that the kernel gave. */
+export const TOKEN_LEVEL = 10;
 
 /** Works on one block at a time. */
 export interface Encoder {

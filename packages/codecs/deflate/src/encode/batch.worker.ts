@@ -11,15 +11,17 @@ parentPort?.on("message", (request: Request) => {
     encoder ??= createEncoder(new WebAssembly.Instance(new WebAssembly.Module(request)));
     return parentPort?.postMessage("started");
   }
-  // A block grows by under 3%, and by a few bytes.
-  const room = request.bytes.length * 1.1 + request.numbers.length * 8;
-  if (gathered.length < room) gathered = new Uint8Array(room * 2);
   const numbers: number[] = [];
   let end = 0;
   for (const block of unpackBlocks(request)) {
     encoder.begin(block);
     let output: Uint8Array | undefined;
     while (!output) output = encoder.step();
+    if (end + output.length > gathered.length) {
+      const grown = new Uint8Array(2 * (end + output.length));
+      grown.set(gathered);
+      gathered = grown;
+    }
     gathered.set(output, end);
     end += output.length;
     numbers.push(end);

@@ -5,7 +5,7 @@ interface Exports {
   readonly memory: WebAssembly.Memory;
   inputStart(): number;
   outputStart(): number;
-  begin(start: number, end: number, level: number, isLast: boolean): void;
+  begin(start: number, end: number, level: number, isLast: boolean, allowsTokens: boolean): void;
   step(): number;
 }
 
@@ -15,11 +15,11 @@ export function createEncoder(instance: WebAssembly.Instance): Encoder {
   const text = new Uint8Array(kernel.memory.buffer, kernel.inputStart());
   const output = new Uint8Array(kernel.memory.buffer, kernel.outputStart());
   return {
-    begin({ input, window, level, isLast }) {
+    begin({ input, window, level, isLast, allowsTokens = false }) {
       const start = window?.length ?? 0;
       if (window) text.set(window);
       text.set(input, start);
-      kernel.begin(start, start + input.length, level, isLast);
+      kernel.begin(start, start + input.length, level, isLast, allowsTokens);
     },
     step() {
       const length = kernel.step();
