@@ -1,4 +1,4 @@
-// Usage: pnpm bench [npm|native|formats|codecs|browser|bounds ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
+// Usage: pnpm bench [npm|native|formats|codecs|browser|tasks|bounds ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
 //                   [--write | --against DIR]
 // It measures the built command, so build first. docs/performance.md describes the flags.
 import fs from "node:fs";
@@ -29,7 +29,7 @@ if (flags.against && positionals.some((name) => name !== "npm")) throw new Error
 
 const withPeers = jobGroups(flags.rar && path.resolve(flags.rar));
 const groups = flags.against ? { npm: againstCheckout(withPeers.npm, flags.against) } : withPeers;
-const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "browser", "bounds"];
+const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "browser", "tasks", "bounds"];
 
 const folder = fileURLToPath(new URL(".", import.meta.url));
 // The RAR job checks its output against a peer's, even with --against.
@@ -48,8 +48,9 @@ function runJob(job) {
 }
 
 async function runGroup(name) {
-  // Loaded only now, as it imports what was just installed.
+  // Loaded only now, as they import what was just installed.
   if (name === "browser") return (await import("./browser/index.mjs")).browserTable(data, runs, wanted);
+  if (name === "tasks") return (await import("./browser/tasks.mjs")).tasksTable(data, wanted);
   if (name === "bounds") {
     const rows = Object.entries(BOUNDS).flatMap(([key, run]) => (wanted.test(key) ? run(data, runs) : []));
     return { heads: ["What", "Measured", "Bound"], rows };

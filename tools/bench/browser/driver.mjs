@@ -13,14 +13,23 @@ async function profiled(page, file, run) {
   return result;
 }
 
-/** Gives `use` a function that runs a job in a fresh page of headless Chromium, and resolves to its figures. */
+async function traced(browser, page, run) {
+  await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
+  await run();
+  return JSON.parse(await browser.stopTracing()).traceEvents;
+}
+
+/**
+ * Gives `use` a function that runs a job in a fresh page of headless Chromium. That resolves to the job's figures, or
+ * with `trace` to the events of Chromium's trace.
+ */
 export async function withChromium(data, use) {
   const executablePath = process.env.CHROMIUM ?? shell("command -v chromium || command -v google-chrome").trim();
   const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
   const site = await serve(data);
   const addresses = new Map();
 
-  async function runInPage(contender, job, { check = true, profile } = {}) {
+  async function runInPage(contender, job, { check = true, profile, trace } = {}) {
     if (!addresses.has(contender)) addresses.set(contender, await site.add(contender));
     // Each page has a process of its own, so none finds code that another has compiled.
     const page = await browser.newPage();
@@ -29,7 +38,8 @@ export async function withChromium(data, use) {
     try {
       await page.goto(addresses.get(contender));
       await stage("prepare");
-      const figures = await (profile ? profiled(page, profile, () => stage("run")) : stage("run"));
+      const run = () => (trace ? traced(browser, page, () => stage("run")) : stage("run"));
+      const figures = await (profile ? profiled(page, profile, run) : run());
       if (check) await stage("check");
       return figures;
     } finally {

@@ -18,7 +18,7 @@ async function bundle(folder, { page, splitting = false, checkout = here("../../
   const fromCheckout = {
     name: "from-checkout",
     setup(bundler) {
-      bundler.onResolve({ filter: /^@holdall\// }, ({ path: name, importer, kind }) =>
+      bundler.onResolve({ filter: /^@holdall\/|^holdall$/ }, ({ path: name, importer, kind }) =>
         importer.startsWith(here("pages")) ? bundler.resolve(name, { kind, resolveDir }) : undefined,
       );
     },
