@@ -16,15 +16,21 @@ export function startTimer(callback: () => void, ms: number, isBackground = fals
   return () => unfaked(clearTimeout, "clearTimeout")(timer);
 }
 
+/** Chromium takes 0.25 ms to make a channel. Only a page keeps one, as elsewhere it might hold the process open. */
+let spareChannel: MessageChannel | undefined;
+
 /** Calls `resume` after a turn of the event loop. */
 export function nextTurn(resume: () => void): void {
   if (typeof MessageChannel === "function") {
     // Browsers delay nested and background timers, but not messages.
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      port1.close();
+    const channel = spareChannel ?? new MessageChannel();
+    spareChannel = undefined;
+    channel.port1.onmessage = () => {
+      channel.port1.onmessage = null;
+      if (typeof document === "undefined") channel.port1.close();
+      else spareChannel = channel;
       resume();
     };
-    port2.postMessage(0);
+    channel.port2.postMessage(0);
   } else startTimer(resume, 0);
 }

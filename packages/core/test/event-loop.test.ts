@@ -1,4 +1,5 @@
 // Work that waits for nothing must still let the event loop run.
+import { breathe, collect } from "@holdall/core/kit";
 import { compress, create, decompress, openArchive, openWriter, pack, walk } from "holdall";
 import { afterEach, expect, it, vi } from "vitest";
 import { gather, noise, plant, scratch } from "#testing";
@@ -68,4 +69,31 @@ it.each([
   };
   await expect(start({ cwd, filter, signal: controller.signal })).rejects.toBe("stop");
   expect(seen).toBeLessThan(500);
+});
+
+it("lets those who paused together go on in turn, and in order, when each uses up the slice", async () => {
+  let now = 1e9;
+  setClock(() => now);
+  const turns = [];
+  let turn = 0;
+  const onTurn = () => {
+    turn++;
+    next = setImmediate(onTurn);
+  };
+  let next = setImmediate(onTurn);
+  const work = async (id) => {
+    await breathe();
+    now += 10;
+    turns.push([id, turn]);
+  };
+  await Promise.all([0, 1, 2, 3].map(work));
+  clearImmediate(next);
+  expect(turns).toEqual([0, 1, 2, 3].map((id) => [id, id + 1]));
+});
+
+it("pauses while it joins chunks", async () => {
+  const chunks = async function* () {
+    for (let at = 0; at < 200; at++) yield Uint8Array.of(at);
+  };
+  expect(await pausesIn(() => collect(chunks()))).toBeGreaterThan(5);
 });

@@ -39,7 +39,7 @@ export async function pbkdf2(
     for (let round = 1; round <= rounds; round++) {
       link = outer.clone().update(inner.clone().update(link).digest()).digest();
       for (let i = 0; i < used; i++) key[at + i] ^= link[i];
-      if (round % 512 === 0) await breathe();
+      if (round % 512 === 1) await breathe();
     }
   }
   return key;

@@ -29,24 +29,21 @@ export function hmacSha256(key: Uint8Array): Mac {
 
 /** Derives a key of `length` bytes with `rounds` iterations of PBKDF2-HMAC-SHA-1, without holding the event loop. */
 export function pbkdf2Sha1(password: Uint8Array, salt: Uint8Array, rounds: number, length: number): Promise<Bytes> {
-  return pbkdf2(sha1, password, salt, rounds, length);
+  return byWebCrypto("SHA-1", password, salt, rounds, length).catch(() => pbkdf2(sha1, password, salt, rounds, length));
 }
 
 /** Derives a key of `length` bytes with `rounds` iterations of PBKDF2-HMAC-SHA-256, without holding the event loop. */
-export async function pbkdf2Sha256(
-  password: Uint8Array,
-  salt: Uint8Array,
-  rounds: number,
-  length: number,
-): Promise<Bytes> {
-  // RAR asks for many rounds, which WebCrypto does far faster. Pages served over plain HTTP lack it.
-  try {
-    const key = await crypto.subtle.importKey("raw", password as Bytes, "PBKDF2", false, ["deriveBits"]);
-    const settings = { name: "PBKDF2", hash: "SHA-256", salt: salt as Bytes, iterations: rounds };
-    return new Uint8Array(await crypto.subtle.deriveBits(settings, key, length * 8));
-  } catch {
-    return pbkdf2(sha256, password, salt, rounds, length);
-  }
+export function pbkdf2Sha256(password: Uint8Array, salt: Uint8Array, rounds: number, length: number): Promise<Bytes> {
+  return byWebCrypto("SHA-256", password, salt, rounds, length).catch(() =>
+    pbkdf2(sha256, password, salt, rounds, length),
+  );
+}
+
+/** PBKDF2 on another thread, and far faster. It rejects in pages served over plain HTTP, which lack WebCrypto. */
+async function byWebCrypto(hash: string, password: Uint8Array, salt: Uint8Array, iterations: number, length: number) {
+  const key = await crypto.subtle.importKey("raw", password as Bytes, "PBKDF2", false, ["deriveBits"]);
+  const settings = { name: "PBKDF2", hash, salt: salt as Bytes, iterations };
+  return new Uint8Array(await crypto.subtle.deriveBits(settings, key, length * 8));
 }
 
 /** Returns `length` bytes from the runtime's secure random generator, fit for salts and keys. */

@@ -1,5 +1,6 @@
 // Encodes a raw LZMA stream, or LZMA2's chunks. Each step covers a fixed span, and waits until all that it may
 // look at is there, so the output never depends on how the input arrives.
+import { cancelClearing, clearSome } from "../../../core/assembly/clearing";
 import { allocate, DONE, MORE, NEED_INPUT, OUT_OF_MEMORY, reset } from "../../../core/assembly/kernel";
 import { clearFarMatches, createFarMatches, scanFarMatches } from "./encoder/far-matches";
 import { clearFinder, configureFinder, createFinder, FINDER_REACH, skipMatches } from "./encoder/finder";
@@ -73,6 +74,7 @@ export function start(
   historyLeft = history;
   warmUp = warmUpSize;
   isSetUp = false;
+  cancelClearing();
   return MORE;
 }
 
@@ -127,6 +129,7 @@ export function step(): i32 {
   if (!fillWindow(keptSize(), span + LOOKAHEAD)) return NEED_INPUT;
   span = min(span, u32(windowEnd - cursor));
   if (u32(cursor) + bias > LAST_POSITION) startCounting();
+  if (clearSome()) return MORE;
   if (historyLeft && span) {
     takeHistory(span);
     return MORE;

@@ -3,20 +3,29 @@ import { clockMs, nextTurn } from "../host-time";
 const SLICE_MS = 8;
 
 let sliceStart = 0;
-let pause: Promise<void> | undefined;
+/** The callers that have paused, the first to go on first. While there is one, a call of `wake` is due or under way. */
+const paused: (() => void)[] = [];
+
+function hasTimeLeft(): boolean {
+  return Math.abs(clockMs() - sliceStart) < SLICE_MS;
+}
+
+/** Lets callers go on one by one while the slice lasts. Together, a hundred would each take a step in the same task. */
+async function wake(): Promise<void> {
+  sliceStart = clockMs();
+  do {
+    paused[0]();
+    await undefined;
+    paused.shift();
+  } while (paused.length && hasTimeLeft());
+  if (paused.length) nextTurn(wake);
+}
 
 /**
  * Await this in long loops, so that timers and I/O are not starved. Every 8 ms it returns a promise that resolves after
  * a turn of the event loop; in between it returns `undefined`.
  */
 export function breathe(): Promise<void> | undefined {
-  if (Math.abs(clockMs() - sliceStart) < SLICE_MS) return undefined;
-  pause ??= new Promise((resolve) =>
-    nextTurn(() => {
-      pause = undefined;
-      sliceStart = clockMs();
-      resolve();
-    }),
-  );
-  return pause;
+  if (hasTimeLeft()) return undefined;
+  return new Promise((resolve) => paused.push(resolve) === 1 && nextTurn(wake));
 }

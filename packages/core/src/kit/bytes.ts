@@ -1,5 +1,6 @@
 import { webGlobal } from "../host";
 import type { Bytes, Chunks } from "../types/bytes";
+import { breathe } from "./breathe";
 
 /** An array of no bytes, to share where one is needed. */
 export const EMPTY: Bytes = /* @__PURE__ */ new Uint8Array(0);
@@ -55,6 +56,19 @@ export function concat(chunks: readonly Uint8Array[]): Bytes {
   return joined;
 }
 
+/** Like `concat`, with turns for the event loop, as filling fresh memory takes a millisecond or more for each MiB. */
+async function concatWithPauses(chunks: readonly Uint8Array[]): Promise<Bytes> {
+  const joined = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    const pause = at && breathe();
+    if (pause) await pause;
+    joined.set(chunk, at);
+    at += chunk.length;
+  }
+  return joined;
+}
+
 /** A `DataView` of exactly these bytes, whatever part of their buffer they are. */
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -78,19 +92,19 @@ export function isAllZero(bytes: Uint8Array): boolean {
 export async function collect(chunks: Chunks): Promise<Bytes> {
   const parts: Uint8Array[] = [];
   for await (const chunk of chunks) parts.push(chunk);
-  return concat(parts);
+  return concatWithPauses(parts);
 }
 
 /** Regroups a stream into blocks of exactly `size` bytes, and a shorter last one. */
 export async function* blocksOf(chunks: Chunks, size: number): AsyncGenerator<Uint8Array> {
   let parts: Uint8Array[] = [];
   let held = 0;
-  const joined = () => (parts.length === 1 ? parts[0] : concat(parts));
+  const joined = () => (parts.length === 1 ? parts[0] : concatWithPauses(parts));
   for await (let chunk of chunks) {
     while (held + chunk.length >= size) {
       parts.push(chunk.subarray(0, size - held));
       chunk = chunk.subarray(size - held);
-      const block = joined();
+      const block = await joined();
       parts = [];
       held = 0;
       yield block;

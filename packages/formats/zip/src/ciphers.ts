@@ -1,7 +1,7 @@
 // ZIP's two ciphers. ZipCrypto puts a 12-byte header before the data (APPNOTE 6.1). AES, as WinZip's "AES Encryption
 // Information" specifies it, puts a salt and a 2-byte password verifier before, and a 10-byte authentication code after.
 import type { Chunks, Password } from "@holdall/core";
-import { checksumMismatch, concat, corrupt, matches, utf8 } from "@holdall/core/kit";
+import { breathe, checksumMismatch, concat, corrupt, matches, utf8 } from "@holdall/core/kit";
 import { loadCrypto } from "./crypto";
 import type { ZipEncryption } from "./options";
 import { ZIPCRYPTO_HEADER_LENGTH, zipCrypto } from "./zipcrypto";
@@ -88,13 +88,17 @@ export async function* encrypt(encryption: ZipEncryption, password: Password, ch
     const update = zipCrypto(secret, true);
     header.set([check & 255, check >>> 8], 10);
     yield update(header);
-    for await (const chunk of chunks) yield update(chunk);
+    for await (const chunk of chunks) {
+      await breathe();
+      yield update(chunk);
+    }
     return;
   }
   const { cipher, mac, verifier } = await deriveAes(secret, header.subarray(0, -2));
   header.set(verifier, header.length - 2);
   yield header;
   for await (const chunk of chunks) {
+    await breathe();
     const data = cipher.update(chunk);
     mac.update(data);
     yield data;

@@ -3,6 +3,7 @@
 // One position in eight is an anchor, chosen by its content, so a repeat has its anchors where its source has.
 // Anchors are hashed into a table without chains. A scan runs ahead of the parser, extends each hit both ways,
 // and leaves its distance as a hint at every position that it covers.
+import { clearLater } from "../../../../core/assembly/clearing";
 import { allocate } from "../../../../core/assembly/kernel";
 import { bias, commonLength, cursor, windowEnd, windowStart } from "./window";
 
@@ -30,7 +31,7 @@ export function createFarMatches(dictionarySize: u32): bool {
 
 export function clearFarMatches(): void {
   if (!hints) return;
-  memory.fill(table, 0, 4 << tableBits);
+  clearLater(table, 4 << tableBits);
   memory.fill(hints, 0, HINT_COUNT << 2);
   scanned = u32(cursor) + bias;
 }

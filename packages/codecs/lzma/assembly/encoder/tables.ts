@@ -1,5 +1,6 @@
 // Where earlier bytes are looked up. Two small tables hold the last position of each two and three bytes. A hash of
 // four bytes leads to the newest of a chain or tree, whose links are kept in a ring.
+import { clearLater } from "../../../../core/assembly/clearing";
 import { allocate } from "../../../../core/assembly/kernel";
 
 const MULTIPLIER: u32 = 0x9e3779b1;
@@ -33,7 +34,7 @@ export function createTables(size: u32, linkSize: u32, lead: u32): bool {
 export function clearTables(): void {
   memory.fill(PAIRS, 0, 4 << PAIR_BITS);
   memory.fill(triples, 0, 4 << (32 - tripleShift));
-  memory.fill(heads, 0, 4 << (32 - headShift));
+  clearLater(heads, 4 << (32 - headShift));
 }
 
 export function pairSlot(word: u32): usize {
