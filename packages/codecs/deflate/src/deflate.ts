@@ -11,7 +11,9 @@ import { asChunks, blocksOf, collect, EMPTY, integerSetting, invalidUse } from "
 import { BLOCK_SIZE, type Block, WINDOW_SIZE } from "./block";
 import { inflate, inflateBuffer } from "./decoding";
 import { deflateBlock, deflateBlocks } from "./encoding";
+import { resume } from "./inflate/resume";
 import { deflateManifest } from "./manifest";
+import { decodeScript } from "./script";
 
 /** The `codecOptions` of `deflate` and `zlib`. */
 export type DeflateOptions = {
@@ -65,7 +67,9 @@ export const deflate: Codec = /* @__PURE__ */ defineCodec({
   knownOptions: DEFLATE_OPTIONS,
   findsEnd: true,
   decode: (input, context) => inflate(input, dictionaryOf(context), context),
-  decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context.size, context.concurrency),
+  decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context),
+  decodeScript,
+  resume,
   encode,
   encodeBuffer,
 });

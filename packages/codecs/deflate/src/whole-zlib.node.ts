@@ -1,6 +1,6 @@
 import * as zlib from "node:zlib";
+import { inflateOptions } from "./node/options";
 import { plain } from "./node/plain";
-import { inflateOptions } from "./node/whole";
 
 /** Lower than for raw deflate, as zlib streams come in runs of blocks that are decoded side by side, as in SquashFS. */
 const MIN_FOR_POOL = 64 * 1024;

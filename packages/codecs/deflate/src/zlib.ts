@@ -43,7 +43,7 @@ async function* decode(input: ByteInput, context: DecodeContext): Chunks {
     }
   }
   let sum = 1;
-  const inner = { ...context, container: "zlib", codecOptions: { dictionary } };
+  const inner = { ...context, container: "zlib", codecOptions: { dictionary }, restarts: undefined };
   for await (const chunk of decodeWith(await exactDecoder(context, deflate), input, inner)) {
     sum = adler32(chunk, sum);
     yield chunk;

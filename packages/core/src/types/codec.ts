@@ -26,6 +26,8 @@ export interface RestartPoint {
 export interface RestartRecorder {
   /** The lowest `outputOffset` at which another point is wanted. It only rises. Earlier points are ignored. */
   readonly wantedFrom: number;
+  /** The points will be stored, so it is worth time, and reading ahead, to make each `state` small. */
+  readonly compact?: boolean | undefined;
   /** Offers a point. Call it in the stream's order. The recorder keeps `state`, so do not change it afterwards. */
   add(point: RestartPoint): void;
 }

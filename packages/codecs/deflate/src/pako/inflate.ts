@@ -1,4 +1,4 @@
-import type { ByteInput, Chunks, Context, MaybePromise } from "@holdall/core";
+import type { ByteInput, Chunks, Context } from "@holdall/core";
 import { corrupt, truncated } from "@holdall/core/kit";
 import {
   Z_BUF_ERROR,
@@ -11,6 +11,7 @@ import {
   zlibInflateInit2,
   zlibInflateSetDictionary,
 } from "pako";
+import { longerThan } from "../inflate/inflater";
 import { give, RAW_WINDOW_BITS, step } from "./stream";
 
 function inflater(dictionary: Uint8Array | undefined): ZStream {
@@ -44,13 +45,12 @@ export async function* inflate(input: ByteInput, dictionary: Uint8Array | undefi
 export function inflateBuffer(
   input: Uint8Array,
   dictionary: Uint8Array | undefined,
-  size: number,
-  _concurrency: number,
-): MaybePromise<Uint8Array> {
+  { size }: { readonly size: number },
+): Uint8Array {
   const stream = inflater(dictionary);
   give(stream, input);
   const [status, output] = step(stream, size + 1, () => zlibInflate(stream, Z_FINISH));
-  if (output.length > size) throw corrupt(`The data is longer than the ${size} bytes stated`);
+  if (output.length > size) throw longerThan(size);
   if (status === Z_STREAM_END) return output;
   checkStatus(stream, status);
   throw truncated("the deflate data");

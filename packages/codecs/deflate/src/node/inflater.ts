@@ -1,0 +1,28 @@
+import type { Inflater } from "../inflate/inflater";
+import { createInflater, kernelBytes } from "../inflate/kernel";
+import { inflateOnPool } from "./stream";
+
+/** Each is `null` where the runtime will not run it. */
+let compiled: WebAssembly.Module | null | undefined;
+let inflater: Inflater | null | undefined;
+
+function orNull<T>(start: () => T): T | null {
+  try {
+    return start();
+  } catch {
+    return null;
+  }
+}
+
+export function kernelModule(): WebAssembly.Module | null {
+  if (compiled === undefined) compiled = orNull(() => new WebAssembly.Module(kernelBytes()));
+  return compiled;
+}
+
+export function kernelInflater(): Inflater | null {
+  if (inflater === undefined) {
+    const module = kernelModule();
+    inflater = module && orNull(() => createInflater(module, new WebAssembly.Instance(module), inflateOnPool));
+  }
+  return inflater;
+}
