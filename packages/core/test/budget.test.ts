@@ -112,8 +112,8 @@ describe("abandoned work", () => {
     ["kernel/threads", decoding(zeros, { codec: "lzma", level: 0 })],
     ["xz/parallel-streams", decoding(zeros, { codec: "xz", level: 0 })],
     ["lzip/parallel-streams", decoding(zeros, { codec: "lzip", level: 0 })],
-    ["deflate/decoders-ahead", decoding(zeros, { codec: "gzip", level: 1 })],
-    ["deflate/long-decoders", decoding(zeros, { codec: "gzip", level: 0 })],
+    ["deflate/kernel-decoders", decoding(zeros, { codec: "gzip", level: 0 })],
+    ["deflate/decoders-ahead", () => Promise.all([1, 2, 3].map(decoding(zeros, { codec: "gzip", level: 1 })))],
     [
       "deflate/encoders-ahead",
       async () => {

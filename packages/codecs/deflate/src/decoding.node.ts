@@ -11,7 +11,6 @@ import { fromZlibError, inflateOnPool } from "./node/stream";
 const MIN_FOR_POOL = 256 * 1024;
 
 export function inflate(input: ByteInput, dictionary: Uint8Array | undefined, context: DecodeContext): Chunks {
-  if (process.env.ZL) return inflateOnPool(input, dictionary, context);
   return (kernelInflater()?.stream ?? inflateOnPool)(input, dictionary, context);
 }
 

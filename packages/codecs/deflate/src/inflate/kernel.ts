@@ -6,7 +6,7 @@ import { WINDOW_SIZE } from "../block";
 import wasm from "../generated/inflate.kernel";
 import { type Inflate, type Inflater, longerThan, MAX_WHOLE } from "./inflater";
 import { inflateWithPoints } from "./record";
-import { startStream, stepSizeOf } from "./start";
+import { startStream } from "./start";
 
 interface Exports {
   readonly memory: WebAssembly.Memory;
@@ -29,20 +29,21 @@ const TOO_LONG = FIRST_ERROR - ERRORS.length;
 
 /** A stream is first tried in one call, within these bounds, as gzip members and piped ZIP entries are often short. */
 const [SHORT_INPUT, SHORT_OUTPUT] = [64 * KIB, 256 * KIB];
-/** From so much input on, it pays to inflate on another thread while this one checks and writes. */
-const OFFLOAD_INPUT = Number(globalThis.process?.env.OFF ?? 4096 * KIB);
-/** Each stream takes an instance of 700 kB, so further ones go the host's own way. */
-const STREAMS = { resource: "deflate/kernel-decoders", limit: 8 };
+const MAX_STREAMS_IN_PAGE = 8;
 
 export function kernelBytes(): Uint8Array<ArrayBuffer> {
   return Uint8Array.from(atob(wasm), (character) => character.charCodeAt(0));
 }
 
-/** `instance` is of `module`, and serves every call that ends at once. `fallback` takes streams that get no instance. */
+/**
+ * `instance` is of `module`, and serves every call that ends at once. Each longer stream takes an instance of its own,
+ * of 700 kB, so beyond `maxStreams` in the process they go to `fallback`.
+ */
 export function createInflater(
   module: WebAssembly.Module,
   instance: WebAssembly.Instance,
   fallback: Inflate,
+  maxStreams: number,
 ): Inflater {
   const kernel = defineKernel({ name: "deflate", wasm: module, errors: ERRORS });
   const direct = instance.exports as unknown as Exports;
@@ -60,8 +61,8 @@ export function createInflater(
   };
 
   async function* long(input: ByteInput, dictionary: Uint8Array | undefined, context: DecodeContext): Chunks {
-    const { restarts, concurrency } = context;
-    const lease = takeLease(context, STREAMS);
+    const { restarts } = context;
+    const lease = takeLease(context, { resource: "deflate/kernel-decoders", limit: maxStreams });
     // Without its points, an archive would be slow to read for as long as it is open.
     const own = lease || restarts ? await kernel.instantiate().catch(() => undefined) : undefined;
     try {
@@ -69,12 +70,7 @@ export function createInflater(
         lease?.release();
         yield* fallback(input, dictionary, context);
       } else if (restarts) yield* inflateWithPoints(kernel, own, input, dictionary, context, restarts);
-      else if (dictionary || concurrency === 1 || (input.remaining ?? 0) < OFFLOAD_INPUT) {
-        yield* startStream(own, input, dictionary, context, 0);
-      } else {
-        own.release();
-        yield* kernel.stream([stepSizeOf(context), 0, 0], input, context, true);
-      }
+      else yield* startStream(own, input, dictionary, context, 0);
     } finally {
       own?.release();
       lease?.release();
@@ -103,5 +99,5 @@ export function createInflater(
 /** Rejects where WebAssembly is refused. A page may not compile synchronously. */
 export async function startInflater(fallback: Inflate): Promise<Inflater> {
   const { module, instance } = await WebAssembly.instantiate(kernelBytes());
-  return createInflater(module, instance, fallback);
+  return createInflater(module, instance, fallback, MAX_STREAMS_IN_PAGE);
 }

@@ -7,18 +7,8 @@ import { plain } from "./plain";
 const READ_AHEAD = 3;
 /** With a second chunk in line, zlib goes on to it without waiting for this thread. */
 const INPUT_AHEAD = 2;
-/**
- * Each step is a round trip between threads, which on a busy machine takes as long as the step. So a long stream takes
- * steps of this many times `bufferSize`.
- */
-const [LONG_INPUT_STEP, LONG_OUTPUT_STEP] = [4, 8];
-/** Only so many streams take long steps at once, which keeps memory from growing with their number. */
-const LONG_STREAMS = { resource: "deflate/long-decoders", limit: 2 };
 /** So many streams keep the thread pool busy, so further ones take small steps, one at a time. */
 const STREAMS_AHEAD = { resource: "deflate/decoders-ahead", limit: 8 };
-
-/** How hard a stream drives zlib: in long steps, a few chunks ahead of the consumer, or only as it is read. */
-type Pace = "long" | "ahead" | "on-demand";
 
 /** Turns zlib's errors into Holdall's, and leaves others as they are. */
 export function fromZlibError(error: unknown): unknown {
@@ -29,15 +19,11 @@ export function fromZlibError(error: unknown): unknown {
 
 /** Inflates on the thread pool, a few chunks ahead of the consumer, and hands back the input beyond the end. */
 export async function* inflateOnPool(input: ByteInput, dictionary: Uint8Array | undefined, context: Context): Chunks {
-  const { bufferSize } = context;
-  const hasLongInput = (input.remaining ?? 0) > 4 * bufferSize * LONG_INPUT_STEP;
-  const long = hasLongInput ? takeLease(context, LONG_STREAMS) : undefined;
-  const ahead = takeLease(context, STREAMS_AHEAD);
+  const lease = takeLease(context, STREAMS_AHEAD);
   try {
-    yield* inflateAtPace(input, dictionary, bufferSize, long ? "long" : ahead ? "ahead" : "on-demand");
+    yield* inflateAtPace(input, dictionary, context.bufferSize, Boolean(lease));
   } finally {
-    long?.release();
-    ahead?.release();
+    lease?.release();
   }
 }
 
@@ -45,11 +31,10 @@ async function* inflateAtPace(
   input: ByteInput,
   dictionary: Uint8Array | undefined,
   bufferSize: number,
-  pace: Pace,
+  worksAhead: boolean,
 ): Chunks {
-  const inputStep = bufferSize * LONG_INPUT_STEP;
-  const outputStep = { long: bufferSize * LONG_OUTPUT_STEP, ahead: bufferSize * 2, "on-demand": bufferSize >> 1 }[pace];
-  const readAhead = pace === "on-demand" ? 1 : READ_AHEAD;
+  const outputStep = worksAhead ? bufferSize * 2 : bufferSize >> 1;
+  const readAhead = worksAhead ? READ_AHEAD : 1;
   const chunkSize = Math.max(zlib.constants.Z_MIN_CHUNK, outputStep);
   const stream = zlib.createInflateRaw({ dictionary, chunkSize });
   const ready: Uint8Array[] = [];
@@ -90,10 +75,7 @@ async function* inflateAtPace(
       stream.write(chunk, onWritten);
       feedAhead();
     };
-    // Many short members may make up a long input, so it is gathered only once this one has proved long too.
-    const gathers = pace === "long" && inputDone > inputStep;
-    const read = gathers ? input.peek(inputStep).then(() => input.read()) : input.read();
-    reading = read.then(onChunk, (error) => {
+    reading = input.read().then(onChunk, (error) => {
       failure ??= { error };
       stop();
     });
@@ -101,7 +83,7 @@ async function* inflateAtPace(
   const mayFeed = () => !isOver && !reading && !stream.writableEnded;
   // Reads ahead only where input is known to be left. A pipe is read only when zlib has nothing else to do.
   const feedAhead = () => {
-    if (pace === "on-demand") return;
+    if (!worksAhead) return;
     if (mayFeed() && input.remaining && unused.length < INPUT_AHEAD && ready.length < readAhead) feed();
   };
   stream.on("data", (chunk: Buffer) => {
