@@ -17,6 +17,7 @@ const STEPS = [
   "webpack",
   "no-wasm",
   "browser",
+  "workers",
   "bundlers",
   "handles",
   "example",
