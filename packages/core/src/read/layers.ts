@@ -6,7 +6,7 @@ import { decodeWith } from "../kit/coding";
 import { loaded } from "../lookup";
 import type { Session } from "../session";
 import type { Chunks } from "../types/bytes";
-import type { Codec, DecodeContext } from "../types/codec";
+import type { Codec, DecodeContext, RestartRecorder } from "../types/codec";
 import { firmBidder, HEAD_LENGTH } from "./bids";
 
 const warned = /* @__PURE__ */ new WeakMap<Session, Set<string>>();
@@ -27,7 +27,15 @@ export async function passTail(input: ByteReader, codec: Codec, session: Session
 }
 
 /** Headers and padding, which a layer holds beyond the content that `maxTotalSize` counts. */
-const OVERHEAD_PER_ENTRY = 4096;
+export const OVERHEAD_PER_ENTRY = 4096;
+
+/** Throws if a layer of `size` bytes, which holds this many entries, is over `limits.maxTotalSize`. */
+export function checkLayerSize(session: Session, size: number, entries: number): void {
+  session.checkTotal(size - session.context.limits.maxHeaderSize - entries * OVERHEAD_PER_ENTRY);
+}
+
+/** Told of each codec that is about to decode `input` into `output`. It gives the recorder for its restart points. */
+export type LayerWatcher = (codec: Codec, input: ByteReader, output: ByteReader) => RestartRecorder;
 
 /** The input of a format, and the codecs that have been taken off it. */
 export class Layers {
@@ -46,8 +54,10 @@ export class Layers {
   #unreadTails = new WeakMap<ByteReader, Codec>();
   #session: Session;
   #cancelCleanup: () => void;
+  #watcher: LayerWatcher | undefined;
 
-  constructor(input: ByteReader, session: Session) {
+  constructor(input: ByteReader, session: Session, watcher?: LayerWatcher) {
+    this.#watcher = watcher;
     this.input = input;
     this.#readers = [input];
     this.#session = session;
@@ -59,7 +69,9 @@ export class Layers {
     this.codecs.push(codec);
     checkLimit(this.#session.context.limits, "maxCodecLayers", this.codecs.length, "The number of codec layers");
     this.file = {};
-    this.input = new ByteReader(this.#decode(codec, this.input, this.codecs.length));
+    const { input } = this;
+    this.input = new ByteReader(this.#decode(codec, input, this.codecs.length, () => restarts));
+    const restarts: RestartRecorder | undefined = this.#watcher?.(codec, input, this.input);
     this.#readers.unshift(this.input);
   }
 
@@ -70,7 +82,7 @@ export class Layers {
     this.input = this.#readers[0];
   }
 
-  async *#decode(codec: Codec, input: ByteReader, depth: number): Chunks {
+  async *#decode(codec: Codec, input: ByteReader, depth: number, recorder: () => RestartRecorder | undefined): Chunks {
     const session = this.#session;
     const onFile: DecodeContext["onFile"] = (file) => {
       if (depth === this.codecs.length) this.file = file;
@@ -82,13 +94,13 @@ export class Layers {
       return this.joinable ?? !!(await firmBidder(joinable, new ByteReader(head)));
     };
     this.#decoded[depth] ??= 0;
-    for await (const chunk of decodeWith(await loaded(codec), input, { ...session.context, onFile, mayBeFollowed })) {
+    const real = await loaded(codec);
+    const restarts = real.resume && recorder();
+    for await (const chunk of decodeWith(real, input, { ...session.context, onFile, mayBeFollowed, restarts })) {
       if (head.length < HEAD_LENGTH) head = concat([head, chunk.subarray(0, HEAD_LENGTH)]);
       // Counted here too, as bodies that are skipped must still be decoded.
       this.#decoded[depth] += chunk.length;
-      session.checkTotal(
-        this.#decoded[depth] - session.context.limits.maxHeaderSize - session.progress.entries * OVERHEAD_PER_ENTRY,
-      );
+      checkLayerSize(session, this.#decoded[depth], session.progress.entries);
       yield chunk;
       await breathe();
       session.check();

@@ -1,19 +1,31 @@
 import { checkLimit, corrupt } from "../errors";
+import { isPromise } from "../kit/and-then";
 import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
 import { EMPTY } from "../kit/bytes";
 import { asChunks } from "../kit/coding";
 import { listCounter } from "../kit/list-counter";
+import { stepOf } from "../kit/step";
 import { RAW } from "../lookup";
+import { checkedSource } from "../seek/block-sums";
+import { Contents, isAsMarked, type Marked, type Place } from "../seek/contents";
+import type { Density } from "../seek/points";
+import { Survey } from "../seek/survey";
 import type { RandomAccessSource } from "../types/bytes";
 import type { Codec } from "../types/codec";
-import type { FormatArchive, FormatEntry, SolidBlock } from "../types/format";
+import type { FormatArchive, FormatEntry, ReadContext, SolidBlock } from "../types/format";
 import { openFormatReader } from "./joined";
 import { Layers } from "./layers";
 import type { Opening } from "./opening";
 
+/** At first a point every 64 KiB, or every 256 KiB if each holds a window of 32 KiB. */
+const DENSITY: Density = { spacing: 64 * 1024, stateRatio: 8, budget: 8 * 1024 * 1024 };
+
+const changed = () => corrupt("The archive changed while it was open");
+
 /**
- * Random access to what can only be read forward: one pass for the list, and later passes for the bodies.
+ * Random access to what can only be read forward. One pass makes the list. Where the format marks its entries' content,
+ * that is then read from the nearest restart point, and otherwise by further passes.
  * With `earlier`, `source` is what follows the archive that has those entries, and the list starts with them.
  */
 export async function rescanned(
@@ -23,11 +35,12 @@ export async function rescanned(
   earlier?: readonly FormatEntry[],
 ): Promise<FormatArchive> {
   const { session, context } = open;
-  const startPass = async () => {
-    const layers = new Layers(ByteReader.over(source, 0, source.size, context.bufferSize), session);
+  const startPass = async (opening: Opening, survey?: Survey) => {
+    const file = ByteReader.over(source, 0, source.size, context.bufferSize);
+    const layers = survey?.start(file, session) ?? new Layers(file, session);
     layers.joinable = !!open.format.joinable;
     for (const codec of codecs) layers.push(codec);
-    const reader = await openFormatReader(open, layers, !!earlier);
+    const reader = await openFormatReader(opening, layers, !!earlier);
     const close = async () => {
       await reader.close?.();
       await layers.close();
@@ -37,7 +50,7 @@ export async function rescanned(
 
   const block: SolidBlock = {
     async open() {
-      const { reader, close } = await startPass();
+      const { reader, close } = await startPass(open);
       let reached = (earlier?.length ?? 0) - 1;
       return {
         close,
@@ -45,7 +58,7 @@ export async function rescanned(
           let entry: FormatEntry | undefined;
           for (; reached < index; reached++) {
             entry = await reader.next();
-            if (!entry) throw corrupt("The archive changed while it was open");
+            if (!entry) throw changed();
             await breathe();
           }
           yield* asChunks(entry?.body?.() ?? EMPTY);
@@ -54,20 +67,38 @@ export async function rescanned(
     },
   };
 
-  const { reader, layers, close } = await startPass();
+  const survey = (codecs.length || earlier) && open.format.id !== RAW ? new Survey(DENSITY) : undefined;
+  const contents = survey && new Contents(checkedSource(source, survey.sums, changed), session);
   const entries: FormatEntry[] = [...(earlier ?? [])];
+  /** The entry whose content the format has last marked. */
+  let marked: (Marked & { place: Place }) | undefined;
+  const markContent: ReadContext["markContent"] = (input, entry, length, decode) => {
+    if (!survey?.has(input)) return;
+    const place = { layer: survey.layerOf(input), start: input.position, length, index: entries.length };
+    marked = { entry, body: entry.body, decode, place };
+  };
+  const { reader, layers, close } = await startPass({ ...open, context: { ...context, markContent } }, survey);
   const countKept = listCounter(context.limits);
   try {
-    for (let entry = await reader.next(); entry; entry = await reader.next()) {
-      // The format's own object stays underneath, as it may learn its sizes later.
-      const canDecode = entry.canDecode?.bind(entry);
-      entries.push(overlay(entry, { block, canDecode, rawBody: undefined, slice: undefined }));
+    for (const step = stepOf(reader); ; ) {
+      const next = step();
+      const entry = isPromise(next) ? await next : next;
+      if (!entry) break;
+      if (marked && isAsMarked(entry, marked)) {
+        contents?.attach(entry, marked.place, marked.decode);
+        entries.push(entry);
+      } else {
+        // The format's own object stays underneath, as it may learn its sizes later.
+        const canDecode = entry.canDecode?.bind(entry);
+        entries.push(overlay(entry, { block, canDecode, rawBody: undefined, slice: undefined }));
+      }
       session.progress.entries = entries.length;
       checkLimit(context.limits, "maxEntries", entries.length, "The number of entries");
       countKept(entry);
       // A lone file has nothing after its one entry that is worth decoding it for.
       if (open.format.id === RAW) return { entries };
-      await breathe();
+      const pause = breathe();
+      if (pause) await pause;
       session.check();
     }
     await layers.verify();

@@ -24,6 +24,8 @@ interface Turn {
   rest?: Promise<Uint8Array[] | undefined> | undefined;
 }
 
+type BodyOf = (cursor: SolidCursor) => Chunks;
+
 /** How long a read may stay paused while others wait. */
 const PATIENCE_MS = 500;
 /** The most content that is kept for all the reads that have lost their turns. */
@@ -143,7 +145,12 @@ export class SolidScheduler {
     );
   }
 
-  async *read(block: SolidBlock, index: number): AsyncGenerator<Uint8Array> {
+  /** Reads are ordered by `index`. With `bodyOf`, that need not be an entry's. */
+  async *read(
+    block: SolidBlock,
+    index: number,
+    bodyOf: BodyOf = (cursor) => cursor.body(index),
+  ): AsyncGenerator<Uint8Array> {
     const turn = await this.#takeTurn(block, index);
     let delivered = 0;
     try {
@@ -157,7 +164,7 @@ export class SolidScheduler {
       }
       const shared = this.#shared;
       shared.index = index;
-      const body = shared.cursor.body(index)[Symbol.asyncIterator]();
+      const body = bodyOf(shared.cursor)[Symbol.asyncIterator]();
       shared.body = body;
       while (this.#current === turn) {
         turn.pausedAt = undefined;
@@ -170,7 +177,7 @@ export class SolidScheduler {
         turn.pausedAt = clockMs();
         yield value;
       }
-      yield* (await turn.rest) ?? this.#readAlone(block, index, delivered);
+      yield* (await turn.rest) ?? this.#readAlone(block, index, bodyOf, delivered);
     } catch (error) {
       if (this.#current === turn) await this.#dropShared().catch(ignore);
       throw error;
@@ -183,14 +190,14 @@ export class SolidScheduler {
   }
 
   /** Decodes the body again, apart from the shared decoder, and yields what follows its first `skip` bytes. */
-  async *#readAlone(block: SolidBlock, index: number, skip: number): Chunks {
+  async *#readAlone(block: SolidBlock, index: number, bodyOf: BodyOf, skip: number): Chunks {
     const spare = canReach(this.#spare, block, index) ? this.#spare : undefined;
     if (spare) this.#spare = undefined;
     const cursor = spare?.cursor ?? (await block.open());
     let reusable = false;
     try {
       let position = 0;
-      for await (const chunk of cursor.body(index)) {
+      for await (const chunk of bodyOf(cursor)) {
         if (position + chunk.length > skip) yield chunk.subarray(Math.max(0, skip - position));
         position += chunk.length;
       }
