@@ -17,6 +17,7 @@ export { type Detection, detect } from "./read/detect";
 export { openReader, type Reader } from "./read/reader";
 export { type UnpackOptions, unpack } from "./read/unpack";
 export { createRegistry } from "./registry";
+export { type BuildIndexOptions, buildIndex } from "./seek/build-index";
 export type { Closable } from "./session";
 export type * from "./types/bytes";
 export type * from "./types/codec";

@@ -27,8 +27,19 @@ export type UnpackOptions = WithDefaults<core.UnpackOptions>;
 /** Options for `create`: which files to take, and how to write the archive. */
 export type CreateOptions = WithDefaults<fs.CreateOptions>;
 
+/** Options for `buildIndex`. */
+export type BuildIndexOptions = WithDefaults<core.BuildIndexOptions>;
+
+/** Options whose `index` may also be a path or a URL. */
+type WithIndexPath<T> = Omit<T, "index"> & { readonly index?: core.SingleSource | string | URL | undefined };
+
 function complete<T extends Options>(options: T | undefined): T & { registry: core.Registry } {
   return { ...(options as T), registry: options?.registry ?? registry };
+}
+
+function completeForReading<T extends ReadOptions>(options: WithIndexPath<T> | undefined) {
+  const index = options?.index && toSource(options.index);
+  return complete({ ...options, index } as T);
 }
 
 /**
@@ -39,9 +50,9 @@ function complete<T extends Options>(options: T | undefined): T & { registry: co
 export function extract(
   source: SourceOrPath | core.Archive | core.Reader,
   directory: string | URL | fs.DirectoryHandle,
-  options?: ExtractOptions,
+  options?: WithIndexPath<ExtractOptions>,
 ): Promise<fs.ExtractResult> {
-  return fs.extract(source, directory, complete(options));
+  return fs.extract(source, directory, completeForReading<ExtractOptions>(options));
 }
 
 /**
@@ -57,13 +68,16 @@ export function create(
 }
 
 /** Reads an archive's files into memory, as a map from path to content. `limits.maxBufferedSize` bounds the total. */
-export async function unpack(source: SourceOrPath, options?: UnpackOptions): Promise<Map<string, core.Bytes>> {
-  return core.unpack(toSource(source), complete(options));
+export async function unpack(
+  source: SourceOrPath,
+  options?: WithIndexPath<UnpackOptions>,
+): Promise<Map<string, core.Bytes>> {
+  return core.unpack(toSource(source), completeForReading<UnpackOptions>(options));
 }
 
 /** Gives the metadata of every entry in an archive, in stored order, without the content. */
-export function list(source: SourceOrPath, options?: ReadOptions): Promise<core.EntryInfo[]> {
-  return fs.list(source, complete(options));
+export function list(source: SourceOrPath, options?: WithIndexPath<ReadOptions>): Promise<core.EntryInfo[]> {
+  return fs.list(source, completeForReading<ReadOptions>(options));
 }
 
 /**
@@ -78,16 +92,24 @@ export async function detect(source: SourceOrPath, options?: Options): Promise<c
  * Opens an archive for one pass with `for await`, which works on any source, streams included. Read each entry before
  * moving to the next. If you may leave the loop early, use `await using` or call `close()`.
  */
-export async function openReader(source: SourceOrPath, options?: ReadOptions): Promise<core.Reader> {
-  return core.openReader(toSource(source), complete(options));
+export async function openReader(source: SourceOrPath, options?: WithIndexPath<ReadOptions>): Promise<core.Reader> {
+  return core.openReader(toSource(source), completeForReading<ReadOptions>(options));
 }
 
 /**
  * Opens an archive whose `entries` can be read in any order. The source must be able to seek, as a path, bytes or a
  * Blob can, unless you pass `spool: true`. Use `await using` or call `close()`.
  */
-export async function openArchive(source: SourceOrPath, options?: ReadOptions): Promise<core.Archive> {
-  return core.openArchive(toSource(source), complete(options));
+export async function openArchive(source: SourceOrPath, options?: WithIndexPath<ReadOptions>): Promise<core.Archive> {
+  return core.openArchive(toSource(source), completeForReading<ReadOptions>(options));
+}
+
+/**
+ * Reads a tar or cpio archive once, compressed or not, and gives an index to keep. With that as the `index` option, the
+ * archive opens with no pass, and each entry is read from the nearest restart point. `source` may be a stream.
+ */
+export async function buildIndex(source: SourceOrPath, options?: BuildIndexOptions): Promise<core.Bytes> {
+  return core.buildIndex(toSource(source), complete(options));
 }
 
 /**

@@ -23,6 +23,8 @@ export {
   walk,
 } from "@holdall/fs";
 export {
+  type BuildIndexOptions,
+  buildIndex,
   type CompressOptions,
   type CreateOptions,
   compress,

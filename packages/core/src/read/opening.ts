@@ -94,13 +94,47 @@ function loneFile(layers: Layers, name: string | undefined, outerName: string | 
   };
 }
 
-/** Opens `source`, takes off its codecs, finds its format, and builds the context for that format. */
-async function prepare(source: Source, session: Session): Promise<Opening> {
+/** The members of an `Opening` that do not depend on the format. */
+export type Common = Pick<Opening, "session" | "context" | "keyring" | "borrow" | "volumeNames">;
+
+async function openCommon(source: Source, session: Session): Promise<{ common: Common; input: Input }> {
   const options: ReadOptions = session.options;
   const decodeName = nameDecoder(options.encoding);
   const input = await openInput(source, session);
+  const { volumes, borrow, volumeNames } = input;
+  const keyring = new Keyring(session);
+  const context: ReadContext = {
+    ...session.context,
+    formatOptions: options.formatOptions ?? {},
+    salvage: options.salvage ?? false,
+    volumes,
+    createSpool: () => createSpool(session),
+    decodeName:
+      typeof options.encoding === "function" ? (...name) => session.callOut(() => decodeName(...name)) : decodeName,
+    encoding: options.encoding,
+    format: async (id) => loaded(providerById(options.registry.formats, id, "format")),
+    unlock: (path, attempt) => keyring.unlock(path, attempt),
+  };
+  return { common: { session, context, keyring, borrow, volumeNames }, input };
+}
+
+/** Makes the layers over the input, before anything has been read from it. */
+type StartLayers = (input: ByteReader, session: Session) => Layers;
+
+/** Opens `source`, takes off its codecs, finds its format, and builds the context for that format. */
+async function prepare(source: Source, session: Session, startLayers?: StartLayers): Promise<Opening> {
+  const options: ReadOptions = session.options;
+  const { common, input } = await openCommon(source, session);
+  const { context } = common;
+  if (options.index !== undefined) {
+    const { openIndexed } = await import("../seek/open-indexed").catch((cause) => {
+      const message = "Reading an index needs import(), which failed; in a service worker, bundle without splitting";
+      throw new HoldallError("UNSUPPORTED", message, { cause });
+    });
+    return openIndexed(common, input, options.index);
+  }
   let { reader, random } = meter(input, session);
-  const layers = new Layers(reader, session);
+  const layers = startLayers?.(reader, session) ?? new Layers(reader, session);
   // A download gains random access by way of scratch storage. `layers` reads on undisturbed.
   const seek = async () => {
     if (input.store && options.spool !== false) random ??= meter(await preferRandom(input), session).random;
@@ -121,19 +155,6 @@ async function prepare(source: Source, session: Session): Promise<Opening> {
   // A format may hold streams of any codec.
   const isOnlyLayers = !identity.format || (layers.codecs.length && !format.compresses);
   checkProviderSettings(session, [format], isOnlyLayers ? layers.codecs : options.registry.codecs);
-  const keyring = new Keyring(session);
-  const context: ReadContext = {
-    ...session.context,
-    formatOptions: options.formatOptions ?? {},
-    salvage: options.salvage ?? false,
-    volumes: input.volumes,
-    createSpool: () => createSpool(session),
-    decodeName:
-      typeof options.encoding === "function" ? (...name) => session.callOut(() => decodeName(...name)) : decodeName,
-    encoding: options.encoding,
-    format: async (id) => loaded(providerById(options.registry.formats, id, "format")),
-    unlock: (path, attempt) => keyring.unlock(path, attempt),
-  };
   const codecs = layers.codecs.map((codec) => codec.id);
   const seekable = async () => {
     if (random && !codecs.length) return random;
@@ -154,8 +175,7 @@ async function prepare(source: Source, session: Session): Promise<Opening> {
     await layers.verify();
     return spool;
   };
-  const { borrow, volumeNames } = input;
-  return { session, context, scriptLength, keyring, format, codecs, layers, random, seekable, borrow, volumeNames };
+  return { ...common, scriptLength, format, codecs, layers, random, seekable };
 }
 
 /** Identifies `source` and runs `open` on it. If either fails, everything is closed. */
@@ -163,11 +183,12 @@ export async function opening<T>(
   source: Source,
   options: ReadOptions,
   open: (opening: Opening) => Promise<T>,
+  startLayers?: StartLayers,
 ): Promise<T> {
   const session = new Session(withFormatId(options));
   session.allowCollection();
   try {
-    const opened = await open(await prepare(source, session));
+    const opened = await open(await prepare(source, session, startLayers));
     session.check();
     return opened;
   } catch (error) {

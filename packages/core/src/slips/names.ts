@@ -1,5 +1,6 @@
 // The keys that callers may give. The compiler refuses an option or a field that is missing from these lists.
 import type { CompressOptions, DecompressOptions } from "../compress";
+import type { BuildIndexOptions } from "../seek/build-index";
 import type { HttpOptions } from "../source/http";
 import type { ReadOptions, WriteOptions } from "../types/options";
 import type { SaveOptions } from "../write/edit";
@@ -24,6 +25,8 @@ export const OPTION_NAMES = [
   "spool",
   "salvage",
   "readLinks",
+  "index",
+  "spacing",
   "level",
   "comment",
   "reproducible",
@@ -58,5 +61,6 @@ export const OPTION_NAMES = [
 export type ListedOptions<Names extends (typeof OPTION_NAMES)[number]> = Names;
 
 export type CoreOptionNames = ListedOptions<
-  keyof (ReadOptions & WriteOptions & CompressOptions & DecompressOptions & HttpOptions) | keyof SaveOptions
+  | keyof (ReadOptions & BuildIndexOptions & WriteOptions & CompressOptions & DecompressOptions & HttpOptions)
+  | keyof SaveOptions
 >;

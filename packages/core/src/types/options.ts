@@ -1,5 +1,6 @@
 import type { MaybePromise } from "./bytes";
 import type { CodecName, CodecOptions, FormatName, FormatOptions } from "./installed";
+import type { SingleSource } from "./io";
 import type { Registry } from "./provider";
 
 /**
@@ -138,6 +139,11 @@ export interface ReadOptions extends Options {
    * default it is read where that is cheap and needs no password.
    */
   readonly readLinks?: boolean | undefined;
+  /**
+   * What `buildIndex` gave for this archive, as bytes or any other source. The archive then opens with no pass, and only
+   * what is needed of it is read. It must have random access.
+   */
+  readonly index?: SingleSource | undefined;
 }
 
 /** Options for writing an archive. */

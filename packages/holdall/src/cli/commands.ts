@@ -17,6 +17,7 @@ const HARD_LINKS: Flag = {
   help: "link (the default) or copy",
   parse: oneOf("link", "copy"),
 };
+const INDEX: Flag = { syntax: "--index <file>", help: "read only what is needed, by what holdall index made" };
 const JSON_OUTPUT: Flag = { syntax: "--json", help: "print JSON" };
 const VERBOSE: Flag = { syntax: "-v, --verbose", help: "name each entry" };
 const PATHS = ["[path...]", "files, directories or globs; needed unless --files-from is given"] as const;
@@ -53,6 +54,7 @@ export const COMMANDS: readonly Command[] = [
       { syntax: "--no-preserve-times", help: "give files the present time" },
       { syntax: "--no-preserve-modes", help: "give files the permissions of any new file" },
       { syntax: "--salvage", help: "save all that is intact from a damaged archive" },
+      INDEX,
       VERBOSE,
       ...READ_FLAGS,
     ],
@@ -100,7 +102,7 @@ export const COMMANDS: readonly Command[] = [
     alias: "ls",
     summary: "show the entries; * marks encrypted ones",
     operands: [ARCHIVE, ["[pattern...]", "paths or globs to show (default: all)"]],
-    flags: [JSON_OUTPUT, ...READ_FLAGS],
+    flags: [JSON_OUTPUT, INDEX, ...READ_FLAGS],
     run: listCommand,
   },
   {
@@ -121,8 +123,20 @@ export const COMMANDS: readonly Command[] = [
     name: "cat",
     summary: "print the content of files",
     operands: [ARCHIVE, ["[pattern...]", "paths or globs, printed in stored order (default: all)"]],
-    flags: READ_FLAGS,
+    flags: [INDEX, ...READ_FLAGS],
     run: catCommand,
+  },
+  {
+    name: "index",
+    summary: "make an index, to read parts of a large tar or cpio quickly",
+    operands: [ARCHIVE],
+    flags: [
+      { syntax: "-o, --output <file>", help: "the index to write, or - for standard output; needed" },
+      { syntax: "--spacing <size>", help: "the least distance between restart points, such as 4M", parse: size },
+      { syntax: "--overwrite", help: "replace the file even if it is not an index" },
+      ...READ_FLAGS,
+    ],
+    run: async (job, flags, archive) => (await import("./indexing")).indexCommand(job, flags, archive),
   },
   {
     name: "convert",

@@ -16,6 +16,7 @@ export interface ReadFlags extends SharedFlags {
   readonly format?: string;
   readonly codec?: string;
   readonly set?: Record<string, unknown>;
+  readonly index?: string;
 }
 
 export interface WriteFlags extends ReadFlags {

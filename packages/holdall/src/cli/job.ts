@@ -1,5 +1,5 @@
-import { fstatSync, statSync } from "node:fs";
-import { httpSource, type Options, type PasswordFunction, type ReadOptions, type Source } from "@holdall/core";
+import { createReadStream, fstatSync, statSync } from "node:fs";
+import { httpSource, type Options, type PasswordFunction, type ReadOptions, type SingleSource } from "@holdall/core";
 import { fileSource } from "@holdall/fs";
 import { registry } from "../registry";
 import type { ReadFlags } from "./flags";
@@ -34,7 +34,7 @@ export function isPipe(archive: string): boolean {
   return archive === "-" || (!isUrl(archive) && statSync(archive, { throwIfNoEntry: false })?.isFile() === false);
 }
 
-function remoteSource(url: string): Source {
+function remoteSource(url: string): SingleSource {
   // `httpSource` calls a `fetch` in its options only for the URL's own origin. The global one also serves redirects.
   if (PROXY_VARIABLES.some((name) => process.env[name])) {
     globalThis.fetch = async (...request) => (await import("./proxy")).fetchByProxy(...request);
@@ -43,10 +43,15 @@ function remoteSource(url: string): Source {
 }
 
 /** The source that an ARCHIVE argument names: a path, a URL, or `-` for standard input. */
-export function sourceFor(archive: string): Source {
+export function sourceFor(archive: string): SingleSource {
   if (archive !== "-") return isUrl(archive) ? remoteSource(archive) : fileSource(archive);
   if (process.stdin.isTTY) throw new Error("An archive is not read from a terminal; name a file, or pipe one in");
   return { open: standardInput };
+}
+
+/** A command may open its archive twice. Core keeps an index that it was given as a stream, so a pipe is given so. */
+function indexFor(index: string): SingleSource {
+  return index === "-" ? standardInput() : isPipe(index) ? createReadStream(index) : sourceFor(index);
 }
 
 /** `process.stdin`, whose errors name it. */
@@ -95,12 +100,13 @@ export async function startJob(flags: ReadFlags, terminal: Terminal, signal: Abo
     settings,
     interactive,
     quiet,
-    readOptions: ({ format, codec, set }) => ({
+    readOptions: ({ format, codec, set, index }) => ({
       ...options,
       ...(set && settings?.options),
       format,
       codec,
       spool: true,
+      index: index === undefined ? undefined : indexFor(index),
       password: options.password ?? (interactive ? prompt : undefined),
     }),
     fail(message) {
