@@ -3,7 +3,7 @@ import type { Turn } from "./machine";
 
 /** Runs a `Machine`, on this thread or on a worker. */
 export interface Engine {
-  /** Runs until there is output or input is needed. Pass `input` if the last turn ended with NEED_INPUT. */
+  /** Runs until there is output or input is needed. `input` waits behind what was given before. */
   turn(input?: Uint8Array, isLast?: boolean): MaybePromise<Turn>;
   /** Gives the machine or thread back to its pool. Calling it again does nothing. */
   release(): void;

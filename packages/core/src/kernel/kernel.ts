@@ -4,7 +4,7 @@ import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
 import { EMPTY } from "../kit/bytes";
 import { takeLease } from "../kit/lease";
-import type { ByteInput, Chunks } from "../types/bytes";
+import type { ByteInput, Chunks, MaybePromise } from "../types/bytes";
 import type { Context } from "../types/provider";
 import { compileKernel, instantiateKernel } from "./compile";
 import type { Engine } from "./engine";
@@ -76,6 +76,8 @@ export interface Kernel {
 
 /** How much input a worker is given at once. */
 const OFFLOAD_INPUT = 1024 * 1024;
+/** How many turns a worker is asked for at once. With one it waits in between, and large.7z takes 12% longer. */
+const WORKER_TURNS = 2;
 
 function errorOf({ name, errors }: KernelDefinition, { status, cause }: Turn, context: Context): HoldallError {
   if (status === TRUNCATED) return truncated(`the ${name} data`);
@@ -88,26 +90,46 @@ function errorOf({ name, errors }: KernelDefinition, { status, cause }: Turn, co
 
 /** Runs `engine` to its end: feeds it input, yields its output and turns a failed status into an error. */
 async function* drive(definition: KernelDefinition, engine: Engine, input: ByteInput, context: Context): KernelStream {
-  let next = engine.turn();
+  const turns = [engine.turn()];
+  const turnsAhead = turns[0] instanceof Promise ? WORKER_TURNS : 0;
+  let inputsGiven = 0;
+  /** The latest read. It stays if it failed or met the end, as then there is nothing to read ahead. */
+  let reading: Promise<Uint8Array | undefined> | undefined;
+  const ask = (chunk?: Uint8Array, isLast?: boolean) => {
+    const turn = engine.turn(chunk, isLast);
+    if (turn instanceof Promise) turn.catch(() => {});
+    turns.push(turn);
+  };
+  const askWithInput = async () => {
+    reading ??= input.read(OFFLOAD_INPUT);
+    const chunk = await reading;
+    if (chunk) reading = undefined;
+    inputsGiven++;
+    ask(chunk ?? EMPTY, !chunk);
+  };
   for (;;) {
-    const turn = await next;
-    const offloaded = next instanceof Promise;
-    const advance = async (): Promise<void> => {
-      const chunk = turn.status === NEED_INPUT ? await input.read(OFFLOAD_INPUT) : undefined;
-      next = turn.status === NEED_INPUT ? engine.turn(chunk ?? EMPTY, !chunk) : engine.turn();
-      if (next instanceof Promise) next.catch(() => {});
-    };
-    const goesOn = turn.status >= 0 && turn.status !== DONE;
-    // A worker starts its next turn before this output is yielded, unless that means waiting for a pipe's input.
-    const runsAhead = goesOn && offloaded && (turn.status !== NEED_INPUT || input.remaining !== undefined);
-    if (runsAhead) await advance();
-    for (const piece of turn.unused ?? []) input.unread(piece);
+    const turn = await (turns.shift() as MaybePromise<Turn>);
+    const { status, inputsTaken } = turn;
+    const goesOn = status >= 0 && status !== DONE;
+    const isStarved = () => status === NEED_INPUT && inputsGiven === inputsTaken;
+    // A worker goes on while this output is used. A pipe is not waited for, and a failed read counts only once needed.
+    while (goesOn && turns.length < turnsAhead) {
+      const readsAhead = !reading && input.remaining !== undefined && inputsGiven < inputsTaken + turnsAhead;
+      if (readsAhead) await askWithInput().catch(() => {});
+      else if (isStarved()) break;
+      else ask();
+    }
+    // The thread is reused only if it owes no answer, and the later turns give their input back too.
+    const lastTurns = goesOn ? [] : [turn, ...(await Promise.all(turns))];
+    for (const piece of lastTurns.reverse().flatMap(({ unused = [] }) => unused)) input.unread(piece);
     yield* turn.output;
-    if (turn.status === DONE) return turn.results ?? [];
+    if (status === DONE) return turn.results ?? [];
     if (!goesOn) throw errorOf(definition, turn, context);
     await breathe();
     context.signal?.throwIfAborted();
-    if (!runsAhead) await advance();
+    if (turns.length) continue;
+    if (isStarved()) await askWithInput();
+    else ask();
   }
 }
 

@@ -3,9 +3,9 @@ import type { WorkerRequest } from "./engine";
 import { FAULT, Machine } from "./machine";
 
 const STEPS_PER_TURN = 64;
-const OUTPUT_PER_TURN = 2 * 1024 * 1024;
+const OUTPUT_PER_TURN = 1024 * 1024;
 
-let current: { name: string; machine: Machine } | undefined;
+let current: { name: string | undefined; machine: Machine } | undefined;
 
 parentPort?.on("message", (request: WorkerRequest) => {
   if (request.type === "begin") {
@@ -15,7 +15,8 @@ parentPort?.on("message", (request: WorkerRequest) => {
   } else if (request.input) current?.machine.give(request.input, request.isLast);
   // One step is enough to ask for input, which is what the first turn is for.
   const turn = current?.machine.run(request.type === "begin" ? 1 : STEPS_PER_TURN, OUTPUT_PER_TURN);
-  if (turn?.status === FAULT) current = undefined;
+  // After a fault the machine still answers a turn that was asked ahead, but is not used again.
+  if (current && turn?.status === FAULT) current.name = undefined;
   parentPort?.postMessage(
     turn,
     turn?.output.map((chunk) => chunk.buffer),

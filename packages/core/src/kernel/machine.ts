@@ -27,6 +27,8 @@ interface KernelExports {
 export interface Turn {
   readonly status: number;
   readonly output: Uint8Array<ArrayBuffer>[];
+  /** How many of the inputs from `give` the kernel has begun on. */
+  readonly inputsTaken: number;
   /** With DONE: the input that was given but not used, the last piece first. */
   readonly unused?: Uint8Array[];
   /** With DONE: the numbers that the kernel left. */
@@ -38,6 +40,9 @@ export interface Turn {
 export class Machine {
   readonly exports: KernelExports;
   #pending: Uint8Array = new Uint8Array(0);
+  /** The inputs that follow `#pending`. */
+  #queue: { readonly input: Uint8Array; readonly isLast: boolean }[] = [];
+  #inputsTaken = 0;
   #ended = false;
   #status = MORE;
   #cause: unknown;
@@ -54,6 +59,8 @@ export class Machine {
   /** Begins a stream with the export `entry`, which is `start` unless a kernel carries state between streams. */
   begin(entry: string, args: readonly number[]): void {
     this.#pending = new Uint8Array(0);
+    this.#queue = [];
+    this.#inputsTaken = 0;
     this.#ended = false;
     try {
       const control = this.#control();
@@ -66,10 +73,9 @@ export class Machine {
     }
   }
 
-  /** Supplies input after NEED_INPUT. `isLast` says that no more will come. */
+  /** Supplies input, which waits until the kernel needs it. `isLast` says that no more will come. */
   give(input: Uint8Array, isLast: boolean): void {
-    this.#pending = input;
-    this.#ended = isLast;
+    this.#queue.push({ input, isLast });
   }
 
   /** Steps until it needs input, ends, or has spent `maxSteps` or made `maxOutput` bytes. */
@@ -92,11 +98,17 @@ export class Machine {
       this.#status = FAULT;
       this.#cause = cause;
     }
-    return { status: this.#status, output, cause: this.#cause };
+    return { status: this.#status, output, inputsTaken: this.#inputsTaken, cause: this.#cause };
   }
 
   #refill(): number {
-    if (!this.#pending.length && !this.#ended) return NEED_INPUT;
+    if (!this.#pending.length && !this.#ended) {
+      const next = this.#queue.shift();
+      if (!next) return NEED_INPUT;
+      this.#pending = next.input;
+      this.#ended = next.isLast;
+      this.#inputsTaken++;
+    }
     const control = this.#control();
     if (control[INPUT_IS_LAST]) return TRUNCATED;
     const memory = new Uint8Array(control.buffer);
@@ -118,9 +130,16 @@ export class Machine {
   #finish(output: Uint8Array<ArrayBuffer>[]): Turn {
     const control = this.#control();
     const kept = control[INPUT_END] - control[INPUT_POSITION];
-    if (kept < 0) return { status: TRUNCATED, output };
-    const unused = [this.#pending, new Uint8Array(control.buffer, control[INPUT_POSITION], kept).slice()];
+    const inputsTaken = this.#inputsTaken;
+    if (kept < 0) return { status: TRUNCATED, output, inputsTaken };
+    const queued = this.#queue.splice(0).map(({ input }) => input);
+    const unused = [
+      ...queued.reverse(),
+      this.#pending,
+      new Uint8Array(control.buffer, control[INPUT_POSITION], kept).slice(),
+    ];
     this.#pending = new Uint8Array(0);
-    return { status: DONE, output, unused, results: [...control.subarray(RESULTS)] };
+    control[INPUT_END] = control[INPUT_POSITION];
+    return { status: DONE, output, inputsTaken, unused, results: [...control.subarray(RESULTS)] };
   }
 }
