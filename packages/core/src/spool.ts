@@ -1,7 +1,7 @@
 import { whenCollected } from "./collection";
 import { checkLimit } from "./errors";
+import { HeldChunks } from "./held-chunks";
 import { openTemporaryFile } from "./host";
-import { concat } from "./kit/bytes";
 import type { Session } from "./session";
 import type { Spool } from "./types/bytes";
 
@@ -12,7 +12,7 @@ const IN_MEMORY = 4 * 1024 * 1024;
  * has no files it stays in memory, up to `maxBufferedSize`.
  */
 export function createSpool(session: Session): Spool {
-  let held: Uint8Array[] = [];
+  let held = new HeldChunks();
   let size = 0;
   let file: Awaited<ReturnType<typeof openTemporaryFile>>;
   let stopWatching: (() => void) | undefined;
@@ -22,7 +22,7 @@ export function createSpool(session: Session): Spool {
     },
     async write(chunk) {
       size += chunk.length;
-      held.push(chunk);
+      held.add(chunk);
       if (size <= IN_MEMORY) return;
       await session.waitFor(async () => {
         if (!file) {
@@ -32,19 +32,21 @@ export function createSpool(session: Session): Spool {
           cancelCleanup();
           cancelCleanup = session.onClose(spool.close);
         }
-        while (file && held.length) await file.write(held.shift() as Uint8Array);
+        if (!file) return;
+        const { chunks } = held;
+        held = new HeldChunks();
+        for (const one of chunks) await file?.write(one);
       });
       if (!file) checkLimit(session.context.limits, "maxBufferedSize", size, "The data that must be held in memory");
     },
     readAt(position, length) {
       if (file) return session.waitFor(() => (file as Spool).readAt(position, Math.min(length, size - position)));
-      if (held.length !== 1) held = [concat(held)];
-      return held[0].subarray(position, position + length);
+      return held.read(position, length);
     },
     async close() {
       const open = file;
       file = undefined;
-      held = [];
+      held = new HeldChunks();
       cancelCleanup();
       stopWatching?.();
       await open?.close();
