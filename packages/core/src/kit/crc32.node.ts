@@ -1,11 +1,12 @@
 import * as zlib from "node:zlib";
-import { foldedCrc32 } from "../node/folded-crc32";
+import { type Crc32, kernelCrc32 } from "./crc32-kernel";
 import { tableCrc32 } from "./crc32-table";
 
-/** From this length on, `foldedCrc32` is faster than zlib's. */
-const MIN_FOLDED = 32 * 1024;
+/** The kernel is started after so many bytes in all. */
+const WORTH_STARTING = 1_048_576;
 
-let folded: typeof plain | undefined;
+let work = 0;
+let fastest: Crc32 | undefined;
 
 // zlib.crc32 came in Node 20.15. It takes its length as 32 bits, and may answer 0 for an empty view.
 function plain(bytes: Uint8Array, previous: number): number {
@@ -13,9 +14,18 @@ function plain(bytes: Uint8Array, previous: number): number {
   return native ? zlib.crc32(bytes, previous) : tableCrc32(bytes, previous);
 }
 
+function start(): Crc32 {
+  try {
+    return kernelCrc32();
+  } catch {
+    return plain;
+  }
+}
+
 /** The CRC-32 of ZIP and gzip, unsigned. Pass the previous result to continue. */
 export function crc32(bytes: Uint8Array, previous = 0): number {
-  if (bytes.length < MIN_FOLDED) return plain(bytes, previous);
-  folded ??= foldedCrc32(plain);
-  return folded(bytes, previous);
+  work += bytes.length;
+  if (work < WORTH_STARTING) return plain(bytes, previous);
+  fastest ??= start();
+  return fastest(bytes, previous);
 }
