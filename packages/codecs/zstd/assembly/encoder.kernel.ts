@@ -1,4 +1,5 @@
 // Turns one part of a frame into blocks. The input is a prefix, which matches may refer to, and then the part.
+import { cancelClearing, clearSome } from "../../../core/assembly/clearing";
 import {
   allocate,
   DONE,
@@ -71,6 +72,7 @@ export function start(
   attempts: i32,
   effort: i32,
 ): i32 {
+  cancelClearing();
   if (!reset(prefixLength + partLength) || !createBlock()) return OUT_OF_MEMORY;
   parser = chosenParser;
   isFirstPart = isFirst;
@@ -164,6 +166,7 @@ function isRun(): bool {
 
 export function step(): i32 {
   if (inputEnd() < block.dataEnd) return NEED_INPUT;
+  if (clearSome()) return MORE;
   if (!hasBegun) return begin();
   const prefixEnd = min(partStart, block.dataEnd - TAIL);
   if (indexedEnd < prefixEnd) {

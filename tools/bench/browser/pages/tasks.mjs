@@ -25,7 +25,7 @@ globalThis.stages = {
     const chunks = await marked("write", () => Array.fromAsync(pack(new Map(files), options)));
     const bytes = new Uint8Array(await new Blob(chunks).arrayBuffer());
     found = await marked("read", async () => {
-      const archive = await openArchive(bytes, { password: options.password });
+      const archive = await openArchive(bytes, { password: options.password, name: `a.${options.format}` });
       const read = [];
       for (const entry of archive.entries) read.push([entry.path, await entry.bytes()]);
       return read;

@@ -1,4 +1,5 @@
 // The block being parsed: what a match finder reads, and the sequences and literals that it adds.
+import { clearLater } from "../../../../core/assembly/clearing";
 import { allocate } from "../../../../core/assembly/kernel";
 import { extraBits, highestBit, LITERAL_LENGTH, MATCH_LENGTH, MAX_BLOCK_SIZE, MIN_MATCH } from "../format";
 
@@ -173,6 +174,6 @@ export function hashAt(position: usize, hasher: u64, bits: u32): u32 {
 /** Zeroed memory, or 0. */
 export function allocateCleared(size: usize): usize {
   const start = allocate(size);
-  if (start) memory.fill(start, 0, size);
+  if (start) clearLater(start, size);
   return start;
 }
