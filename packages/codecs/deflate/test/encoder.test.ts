@@ -69,3 +69,12 @@ it("needs no WebAssembly", async () => {
   expect(same(native.inflateRawSync(serial), data)).toBe(true);
   expect(same(threaded, serial)).toBe(true);
 });
+
+it("gives the same bytes to a call that comes first as to one that comes after much work", async () => {
+  vi.resetModules();
+  const fresh = { ...options, registry: createRegistry((await import("@holdall/deflate")).deflate), concurrency: 2 };
+  const data = sample(3000);
+  const first = await compress(data, fresh);
+  await compress(sample(1_500_000), fresh);
+  expect(same(await compress(data, fresh), first)).toBe(true);
+});

@@ -52,7 +52,7 @@ async function* checked(chunks: Chunks, size: number | undefined, copy: boolean,
     length += chunk.length;
     if (size !== undefined && length > size) throw wrongSize(size, "longer");
     count(session, chunk.length);
-    yield copy ? chunk.slice() : chunk;
+    yield copy ? new Uint8Array(chunk) : chunk;
     await breathe();
     session.check();
   }

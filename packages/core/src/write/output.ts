@@ -83,7 +83,7 @@ export class Output implements ByteOutput {
     this.#stopFlushTimer?.();
     this.#stopFlushTimer = undefined;
     if (!this.#held) return undefined;
-    const chunk = this.#buffer.slice(0, this.#held);
+    const chunk = new Uint8Array(this.#buffer.subarray(0, this.#held));
     this.#held = 0;
     return this.#queue(() => this.#target.write(chunk));
   }
