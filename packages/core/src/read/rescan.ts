@@ -19,7 +19,7 @@ import { Layers } from "./layers";
 import type { Opening } from "./opening";
 
 /** At first a point every 64 KiB, or every 256 KiB if each holds a window of 32 KiB. */
-const DENSITY: Density = { spacing: 64 * 1024, stateRatio: 8, budget: 8 * 1024 * 1024 };
+const DENSITY: Density = { spacing: 64 * 1024, stateRatio: 8, budget: 16 * 1024 * 1024 };
 
 const changed = () => corrupt("The archive changed while it was open");
 

@@ -29,10 +29,8 @@ export interface BuildIndexOptions extends Omit<ReadOptions, "index"> {
   readonly spacing?: number | undefined;
 }
 
-/** At first a point every 64 KiB, or every 1 MiB if each holds a window of 32 KiB. */
-const DENSITY: Density = { spacing: 64 * 1024, stateRatio: 32, budget: 64 * 1024 * 1024 };
-/** By default, the stored points take at most one byte for this many of output. */
-const POINT_RATIO = 128;
+/** The points take at most one byte for every 128 of output, which leaves room for the rest in a hundredth. */
+const DENSITY: Density = { spacing: 256 * 1024, stateRatio: 128, budget: 64 * 1024 * 1024, compact: true };
 /** Roughly the memory of a part without its pages. */
 const PART_SIZE = 256;
 
@@ -103,7 +101,7 @@ async function recordParts(open: Opening, survey: Survey, packer: Packer): Promi
  */
 export async function buildIndex(source: Source, options: BuildIndexOptions): Promise<Bytes> {
   const spacing = integerSetting("spacing", options?.spacing, 1, Number.MAX_SAFE_INTEGER, undefined);
-  const survey = new Survey(spacing ? { spacing, stateRatio: 0, budget: Infinity } : DENSITY);
+  const survey = new Survey(spacing ? { spacing, stateRatio: 0, budget: Infinity, compact: true } : DENSITY);
   let hasIgnoredData = false;
   const onWarning = (warning: Warning) => {
     hasIgnoredData ||= warning.code === "TRAILING_DATA";
@@ -123,7 +121,7 @@ export async function buildIndex(source: Source, options: BuildIndexOptions): Pr
     // The checksums cover the whole file, with whatever follows the archive.
     while (await file.read()) await breathe();
     const recorded = { formatId: format.id, sums: survey.sums, scriptLength, hasIgnoredData, parts };
-    const index = await writeIndex(recorded, packer, spacing ? 0 : POINT_RATIO);
+    const index = await writeIndex(recorded, packer);
     session.report();
     return { index, session };
   };

@@ -12,6 +12,8 @@ export interface Density {
   /** A point also needs this many bytes of output before it for each byte of its state. */
   readonly stateRatio: number;
   readonly budget: number;
+  /** Asks the codecs for small states, though those take longer to make. */
+  readonly compact?: boolean;
 }
 
 /** Roughly the memory of a point without its state. */
@@ -51,6 +53,7 @@ export class PointKeeper {
   /** The recorder for one run of a codec. It fills `points`. */
   recorder(points: Point[]): RestartRecorder {
     const recorder = {
+      compact: !!this.#density.compact,
       wantedFrom: this.#scale * this.#density.spacing,
       add: ({ inputOffset, outputOffset, state }: RestartPoint) => {
         if (outputOffset < recorder.wantedFrom) return;

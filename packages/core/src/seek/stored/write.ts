@@ -36,17 +36,15 @@ function fileSection({ formatId, sums, scriptLength, hasIgnoredData }: Recorded,
   return fields;
 }
 
-/** Leaves out points until they take no more than one byte in `ratio` of the output before them. */
-async function writePoints(fields: FieldWriter, layer: Layer, packer: Packer, ratio: number): Promise<void> {
+/** A point that a reader would refuse is left out, so that a fault in a codec costs only speed. */
+async function writePoints(fields: FieldWriter, layer: Layer, packer: Packer): Promise<void> {
   let latest = { inputOffset: layer.start, outputOffset: 0 };
   for (const point of layer.points) {
     const { inputOffset, outputOffset, state = new Uint8Array(0) } = point;
     const steps = [inputOffset - latest.inputOffset, outputOffset - latest.outputOffset];
     const isSound = steps.every((step) => Number.isSafeInteger(step) && step > 0) && state.length <= MAX_UNPACKED;
     if (!isSound || outputOffset >= layer.size) continue;
-    const packed = await packer.pack(state);
-    if ((fields.length + packed.bytes.length) * ratio > outputOffset) continue;
-    writePacked(fields.number(steps[0]).number(steps[1]), packed);
+    writePacked(fields.number(steps[0]).number(steps[1]), await packer.pack(state));
     latest = point;
   }
 }
@@ -60,7 +58,7 @@ function sealed(sections: readonly Uint8Array[]): Bytes {
   return index;
 }
 
-export async function writeIndex(recorded: Recorded, packer: Packer, pointRatio: number): Promise<Bytes> {
+export async function writeIndex(recorded: Recorded, packer: Packer): Promise<Bytes> {
   const sections: Uint8Array[] = [];
   const addSection = (kind: number, { written }: FieldWriter) =>
     sections.push(new FieldWriter().number(kind).number(written.length).written, written);
@@ -69,7 +67,7 @@ export async function writeIndex(recorded: Recorded, packer: Packer, pointRatio:
   const sectionAt = async (layer: Layer | undefined, start: number): Promise<FieldWriter> => {
     if (layer && !numbers.has(layer)) {
       const fields = (await sectionAt(layer.outer, layer.start)).text(layer.codec.id).number(layer.size);
-      await writePoints(fields, layer, packer, pointRatio);
+      await writePoints(fields, layer, packer);
       addSection(LAYER_SECTION, fields);
       numbers.set(layer, numbers.size);
     }
