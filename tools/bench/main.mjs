@@ -1,4 +1,4 @@
-// Usage: pnpm bench [npm|native|formats|codecs|browser|tasks|bounds ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
+// Usage: pnpm bench [npm|native|formats|codecs|browser|tasks|bounds|seek ...] [--only REGEXP] [--runs N] [--data DIR] [--rar FILE]
 //                   [--write | --against DIR]
 // It measures the built command, so build first. docs/performance.md describes the flags.
 import fs from "node:fs";
@@ -11,6 +11,7 @@ import { makeData } from "./data.mjs";
 import { againstCheckout, jobGroups } from "./jobs.mjs";
 import { compare, shell } from "./measure.mjs";
 import { formatTable, JOB_HEADS, jobRow, withoutTargets, writeChart, writeSection } from "./report.mjs";
+import { SEEK } from "./seek.mjs";
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -29,7 +30,7 @@ if (flags.against && positionals.some((name) => name !== "npm")) throw new Error
 
 const withPeers = jobGroups(flags.rar && path.resolve(flags.rar));
 const groups = flags.against ? { npm: againstCheckout(withPeers.npm, flags.against) } : withPeers;
-const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "browser", "tasks", "bounds"];
+const everyGroup = flags.against ? ["npm"] : [...Object.keys(groups), "browser", "tasks", "bounds", "seek"];
 
 const folder = fileURLToPath(new URL(".", import.meta.url));
 // The RAR job checks its output against a peer's, even with --against.
@@ -51,8 +52,9 @@ async function runGroup(name) {
   // Loaded only now, as they import what was just installed.
   if (name === "browser") return (await import("./browser/index.mjs")).browserTable(data, runs, wanted);
   if (name === "tasks") return (await import("./browser/tasks.mjs")).tasksTable(data, wanted);
-  if (name === "bounds") {
-    const rows = Object.entries(BOUNDS).flatMap(([key, run]) => (wanted.test(key) ? run(data, runs) : []));
+  const probes = { bounds: BOUNDS, seek: SEEK }[name];
+  if (probes) {
+    const rows = Object.entries(probes).flatMap(([key, run]) => (wanted.test(key) ? run(data, runs) : []));
     return { heads: ["What", "Measured", "Bound"], rows };
   }
   if (!groups[name]) throw new Error(`There is no group ${name}`);

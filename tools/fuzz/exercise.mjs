@@ -3,6 +3,7 @@
 //   context            for a codec, what a container would pass it; the codec is then called directly
 //   chunkSize          the inputs come as pipes, in chunks of this size
 //   names              the inputs are volumes that are found by these names, unless they come as pipes
+//   indexOf            the input is an index, and this names its archive among the fixtures
 //   raw                also read each entry's bytes as stored
 //   via                "reader" or "archive"
 //   skips, backwards   a mask of the entries to leave unread, and the order in which to read the rest
@@ -10,6 +11,7 @@
 //   allowed, prefix    what checksums allow: the CRC-32 of each entry's content, or the length and CRC-32 of a stream's
 //   again              run it twice, a stream the second time on one thread and in chunks of this size, and compare
 import v8 from "node:v8";
+import { fixture } from "./seeds.mjs";
 
 const MIB = 2 ** 20;
 const LIMITS = {
@@ -92,8 +94,8 @@ class Trial {
     for (let cause = error.cause; cause; cause = cause.cause) {
       if (STRAYS.some((kind) => cause instanceof kind)) throw fault("A stray error in disguise", cause);
     }
-    // A stream may rightly ask for a preset dictionary.
-    if (error.code === "INVALID_USE" && !error.message.includes("codecOptions.dictionary")) {
+    // A stream may rightly ask for a preset dictionary, and an index for the options that it was built with.
+    if (error.code === "INVALID_USE" && !/codecOptions\.dictionary|\bindex\b.*options|options.*index's/.test(error.message)) {
       throw fault("Bad input is blamed on the caller", error);
     }
     this.notes.push(error.path === undefined ? error.message : error.message.replace(`${error.path}: `, ""));
@@ -126,8 +128,11 @@ class Trial {
   }
 
   async #readArchive(source) {
-    const { via, backwards } = this.#call;
-    const opened = await this.#library[via === "reader" ? "openReader" : "openArchive"](source, this.#options);
+    const { via, backwards, indexOf } = this.#call;
+    const open = this.#library[via === "reader" ? "openReader" : "openArchive"];
+    const opened = await (indexOf
+      ? open(fixture(indexOf), { ...this.#options, index: source })
+      : open(source, this.#options));
     try {
       let index = 0;
       const entries = via === "reader" ? opened : backwards ? opened.entries.toReversed() : opened.entries;

@@ -3,6 +3,7 @@ import { isProvider, providerPackages } from "../build/workspace.mjs";
 import { declaredRuns, loadSample, testModuleOf } from "../testing/samples.mjs";
 import * as layouts from "./layouts.mjs";
 import { encoded, sample } from "./seeds.mjs";
+import { indexSeeds } from "./stored-index.mjs";
 
 /** A sample this long is taken for a disk image, whose structures must stay at their offsets. */
 const SHORTEST_IMAGE = 32 * 1024;
@@ -56,4 +57,4 @@ async function targetsOf(owner) {
   return { [owner.name]: seeds, ...own?.moreTargets };
 }
 
-export const TARGETS = Object.assign({}, ...(await Promise.all(providerPackages().map(targetsOf))));
+export const TARGETS = Object.assign({ index: indexSeeds }, ...(await Promise.all(providerPackages().map(targetsOf))));

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { buildIndex, edit, extract, httpSource, list, memorySink, openArchive, packBytes, unpack } from "holdall";
+import { buildIndex, edit, extract, httpSource, list, memorySink, openArchive, packBytes, registry, unpack } from "holdall";
 import { describe, expect, test } from "vitest";
 import { fixture, fixturePath, piped, plant, rawTar, same, sample, scratch, splitAtRandom, treeOf } from "#testing";
 import { serve } from "./http-server";
@@ -24,6 +24,25 @@ const plain = await tarOf(files);
 const packed = toyEncode(plain);
 const toy = toyCodec().options;
 const index = await buildIndex(packed, toy);
+
+// These stand for the indexes that users have kept. Add to them, and never change one.
+describe("an index of every version opens, and its points work", () => {
+  const kept = fs.readdirSync(fixturePath("index"), { recursive: true }).filter((name) => name.endsWith(".index"));
+
+  test.each(kept)("%s", async (name) => {
+    const bytes = fixture(`index/${name.replace(/\.index$/, "")}`);
+    let resumed = 0;
+    const counting = (codec) => ({ ...codec, resume: (...call) => ++resumed && codec.resume(...call) });
+    const options = { registry: registry.with(...registry.codecs.filter(({ resume }) => resume).map(counting)) };
+    await using archive = await openArchive(bytes, { ...options, index: fixture(`index/${name}`) });
+    const found = [];
+    for (const entry of archive.entries.toReversed()) found.unshift(await described(entry));
+    expect(found).toEqual(await byPass(bytes));
+    expect(resumed > 1).toBe(archive.solid);
+  });
+
+  test("none is missing", () => expect(kept.filter((name) => name.startsWith("v1"))).toHaveLength(9));
+});
 
 describe("entries from an index equal those from a pass", () => {
   const names = ["tar", "cpio", "ar"].flatMap((kind) =>
