@@ -37,7 +37,11 @@ function indexSize(data) {
   return ARCHIVES.map((archive) => {
     const { size } = fs.statSync(indexOf(archive, data));
     const share = percent(size, fs.statSync(`${data}/${archive.replace(".gz", "")}`).size);
-    return [`The index of ${archive}, of the tar's size`, `${share} (${kb(size)})`, archive.startsWith("large") ? "1%" : ""];
+    return [
+      `The index of ${archive}, of the tar's size`,
+      `${share} (${kb(size)})`,
+      archive.startsWith("large") ? "1%" : "",
+    ];
   });
 }
 

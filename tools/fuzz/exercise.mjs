@@ -95,7 +95,10 @@ class Trial {
       if (STRAYS.some((kind) => cause instanceof kind)) throw fault("A stray error in disguise", cause);
     }
     // A stream may rightly ask for a preset dictionary, and an index for the options that it was built with.
-    if (error.code === "INVALID_USE" && !/codecOptions\.dictionary|\bindex\b.*options|options.*index's/.test(error.message)) {
+    if (
+      error.code === "INVALID_USE" &&
+      !/codecOptions\.dictionary|\bindex\b.*options|options.*index's/.test(error.message)
+    ) {
       throw fault("Bad input is blamed on the caller", error);
     }
     this.notes.push(error.path === undefined ? error.message : error.message.replace(`${error.path}: `, ""));

@@ -22,7 +22,11 @@ function split(file) {
 }
 
 function join([signature, ...sections]) {
-  const framed = sections.flatMap(({ bytes }) => [bytes.subarray(0, 1), varint(Math.max(0, bytes.length - 1)), bytes.subarray(1)]);
+  const framed = sections.flatMap(({ bytes }) => [
+    bytes.subarray(0, 1),
+    varint(Math.max(0, bytes.length - 1)),
+    bytes.subarray(1),
+  ]);
   const body = Buffer.concat(framed.map((part) => Buffer.from(part)));
   const length = littleEndian(HEAD_SIZE + body.length + 4, HEAD_SIZE - LENGTH_AT);
   const sealed = Buffer.concat([Buffer.concat([signature.bytes], LENGTH_AT), Buffer.from(length), body]);

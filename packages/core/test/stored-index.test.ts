@@ -2,7 +2,18 @@
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { buildIndex, edit, extract, httpSource, list, memorySink, openArchive, packBytes, registry, unpack } from "holdall";
+import {
+  buildIndex,
+  edit,
+  extract,
+  httpSource,
+  list,
+  memorySink,
+  openArchive,
+  packBytes,
+  registry,
+  unpack,
+} from "holdall";
 import { describe, expect, test } from "vitest";
 import { fixture, fixturePath, piped, plant, rawTar, same, sample, scratch, splitAtRandom, treeOf } from "#testing";
 import { serve } from "./http-server";
