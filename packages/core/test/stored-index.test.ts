@@ -15,7 +15,21 @@ import {
   unpack,
 } from "holdall";
 import { describe, expect, test } from "vitest";
-import { fixture, fixturePath, piped, plant, rawTar, same, sample, scratch, splitAtRandom, treeOf } from "#testing";
+import {
+  fixture,
+  fixturePath,
+  hasProgram,
+  piped,
+  plant,
+  rawTar,
+  run,
+  same,
+  sample,
+  scratch,
+  splitAtRandom,
+  treeOf,
+} from "#testing";
+import { xxh32 } from "../src/seek/xxh32";
 import { serve } from "./http-server";
 import { byPass, codeOf, described, evenFiles, tarOf, toyCodec, toyEncode, watched } from "./seeking";
 
@@ -227,6 +241,18 @@ describe("it is never silently wrong", () => {
   test("another archive is refused at opening, even one of the same size", async () => {
     for (const other of [plain, packed.subarray(0, -1), changed(packed, 100), changed(packed, packed.length - 100)]) {
       expect(await codeOf(openArchive(other, { ...toy, index }))).toBe("CHECKSUM_MISMATCH");
+    }
+  });
+
+  test("so is one whose change its own CRC-32 makes up for", async () => {
+    const [one, other] = ["a", "b"].map((path) => gzipSync(rawTar([{ path }]), { level: 0 }));
+    expect(await codeOf(openArchive(other, { index: await buildIndex(one) }))).toBe("CHECKSUM_MISMATCH");
+  });
+
+  test.skipIf(!hasProgram("lz4"))("the hash of the file's pieces is XXH32, with which an LZ4 frame ends", () => {
+    for (const input of [3, 15, 16, 39, 32_768].map((length) => sample(length))) {
+      const frame = run("lz4", ["-c"], { input });
+      expect(xxh32(input, 0)).toBe(frame.readUInt32LE(frame.length - 4));
     }
   });
 

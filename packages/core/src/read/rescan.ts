@@ -68,7 +68,7 @@ export async function rescanned(
   };
 
   const survey = (codecs.length || earlier) && open.format.id !== RAW ? new Survey(DENSITY) : undefined;
-  const contents = survey && new Contents(checkedSource(source, survey.sums, changed), session);
+  const contents = survey && new Contents(() => checkedSource(source, survey.sums.finish(), changed), session);
   const entries: FormatEntry[] = [...(earlier ?? [])];
   /** The entry whose content the format has last marked. */
   let marked: (Marked & { place: Place }) | undefined;

@@ -120,7 +120,7 @@ export async function buildIndex(source: Source, options: BuildIndexOptions): Pr
     const parts = await recordParts(open, survey, packer);
     // The checksums cover the whole file, with whatever follows the archive.
     while (await file.read()) await breathe();
-    const recorded = { formatId: format.id, sums: survey.sums, scriptLength, hasIgnoredData, parts };
+    const recorded = { formatId: format.id, sums: survey.sums.finish(), scriptLength, hasIgnoredData, parts };
     const index = await writeIndex(recorded, packer);
     session.report();
     return { index, session };

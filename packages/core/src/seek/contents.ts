@@ -61,14 +61,21 @@ function spanAt(layer: Layer, offset: number): object {
  * order, so that reading everything is one pass however it is started. Those further apart run side by side.
  */
 export class Contents {
-  readonly #source: RandomAccessSource;
+  readonly #openSource: () => RandomAccessSource;
+  #opened: RandomAccessSource | undefined;
   readonly #session: Session;
   readonly #lanes: Lane[] = [];
   readonly #block: SolidBlock = { open: () => this.#openCursor() };
 
-  constructor(source: RandomAccessSource, session: Session) {
-    this.#source = source;
+  /** `openSource` is called at the first read, and so only after the pass that makes the list. */
+  constructor(openSource: () => RandomAccessSource, session: Session) {
+    this.#openSource = openSource;
     this.#session = session;
+  }
+
+  get #source(): RandomAccessSource {
+    this.#opened ??= this.#openSource();
+    return this.#opened;
   }
 
   /** Makes `entry` read from `place`. `verify` is for its whole stored bytes, which `decode` turns into the content. */

@@ -51,7 +51,7 @@ class Replay {
     this.#format = format;
     this.#index = index;
     this.#source = source;
-    this.#contents = new Contents(source, open.session);
+    this.#contents = new Contents(() => source, open.session);
     this.#countKept = countKept;
   }
 
