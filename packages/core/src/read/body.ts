@@ -1,7 +1,8 @@
 import { checkLimit, corrupt, HoldallError, truncated } from "../errors";
 import { nudgeCollector, webGlobal } from "../host";
 import { isPromise } from "../kit/and-then";
-import { concat, EMPTY } from "../kit/bytes";
+import { breathe } from "../kit/breathe";
+import { EMPTY } from "../kit/bytes";
 import { ignore, type Session } from "../session";
 import type { Bytes, Chunks, MaybePromise } from "../types/bytes";
 import type { Limits } from "../types/options";
@@ -21,8 +22,6 @@ export interface BodySpec {
 /** The reader or archive that serves a `Body`. */
 export interface BodyHost {
   readonly session: Session;
-  /** Does what `breathe` does, before a chunk is read. */
-  breathe(spec: BodySpec): Promise<void> | undefined;
   /** Called when the first chunk is asked for. `undefined` stands for no content. */
   open(spec: BodySpec, body: Body): Chunks | Uint8Array | undefined;
   /** Called before each chunk is handed out, with the length so far including that chunk and excluding it. */
@@ -63,7 +62,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
       return bufferAll(body, limits, held, size, first);
     }
     const whole: Bytes = first.value ?? EMPTY;
-    // Saving the copy makes `bytes()` of 12,000 small files a fifth faster in Chromium.
+    // For 12,000 small files, a copy costs Chromium 150 ms.
     const isOurs = entry.storedEntry.bodyIsFresh && whole.length && whole.length === whole.buffer.byteLength;
     return isOurs && whole.constructor === Uint8Array ? whole : guardAllocation(() => new Uint8Array(whole));
   }
@@ -72,7 +71,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
   #read(hasPaused = false): MaybePromise<IteratorResult<Bytes>> {
     if (this.#failure) return Promise.reject(this.#failure.error);
     if (this.#ended) return DONE;
-    const pause = !hasPaused && this.#host.breathe(this.#spec);
+    const pause = !hasPaused && breathe();
     if (pause) return pause.then(this.#read.bind(this, true));
     const { session } = this.#host;
     try {
@@ -172,24 +171,29 @@ export async function bufferAll(
   let whole: Bytes | undefined;
   let length = 0;
   let filled = 0;
+  const moveParts = async (total: number) => {
+    whole ??= guardAllocation(() => new Uint8Array(total));
+    for (const part of parts.splice(0)) {
+      const pause = filled && breathe();
+      if (pause) await pause;
+      whole.set(part, filled);
+      filled += part.length;
+    }
+    return whole;
+  };
   for (let step = await (first ?? iterator.next()); !step.done; step = await iterator.next()) {
     try {
       length += step.value.length;
       checkLimit(limits, "maxBufferedSize", held + length, "The size to hold in memory");
       parts.push(step.value);
       // A size is believed once an eighth of it has come. From then on, no chunk is kept until the end.
-      if (!size || length < size / 8) continue;
-      whole ??= guardAllocation(() => new Uint8Array(size));
-      for (const part of parts.splice(0)) {
-        whole.set(part, filled);
-        filled += part.length;
-      }
+      if (size && length >= size / 8) await moveParts(size);
     } catch (error) {
       await iterator.return?.().catch(ignore);
       throw error;
     }
   }
-  return whole ?? guardAllocation(() => concat(parts));
+  return moveParts(length);
 }
 
 /** Runs `allocate`, and turns the runtime's refusal of a huge array or string into LIMIT_EXCEEDED. */

@@ -1,5 +1,4 @@
 import { checkLimit, HoldallError, limitExceeded, unsupported } from "../errors";
-import { breathe } from "../kit/breathe";
 import { utf8 } from "../kit/bytes";
 import { methodsOf } from "../kit/coding";
 import type { Session } from "../session";
@@ -28,9 +27,6 @@ export class Entries implements EntryHost, BodyHost {
   /** The solid block of the latest entry, and how much content it has up to the end of that entry. */
   #block: SolidBlock | undefined;
   #blockBytes = 0;
-  /** The latest pause that a body met, and the turn of the last body that met it. */
-  #pause: Promise<void> | undefined;
-  #lastTurn: Promise<void> | undefined;
 
   constructor({ session, context, random }: Opening, access: BodyAccess) {
     this.limits = context.limits;
@@ -97,16 +93,6 @@ export class Entries implements EntryHost, BodyHost {
     const size = entry.type === "file" && !raw ? entry.size : undefined;
     const part = range && partOf(range, size);
     return new Body({ entry, raw, part, size: part ? part.size : size }, this);
-  }
-
-  /** Bodies that wait for the same pause go on one by one, or thousands that were started together would be one task. */
-  breathe({ entry }: BodySpec): Promise<void> | undefined {
-    const pause = breathe();
-    // Solid reads must reach their scheduler together, which then has them take turns.
-    if (!pause || entry.storedEntry.block) return pause;
-    this.#lastTurn = pause === this.#pause ? this.#lastTurn?.then(breathe) : pause;
-    this.#pause = pause;
-    return this.#lastTurn;
   }
 
   open({ entry, raw, part, size = 0 }: BodySpec, body: Body): Chunks | Uint8Array | undefined {

@@ -99,7 +99,7 @@ async function readDirectory(
     at += length;
     countKept(HEADER_OBJECT_SIZE);
     checkLimit(context.limits, "maxEntries", entries.push(entry), "The number of entries");
-    if (entries.length % 4096 === 0) await breathe();
+    if (entries.length % 512 === 0) await breathe();
   }
   if (u32(records, at) !== DIGITAL_SIGNATURE && !isAllZero(records.subarray(at))) {
     throw corrupt("The ZIP directory is damaged");
@@ -180,7 +180,9 @@ async function findDirectory(given: RandomAccessSource, context: ReadContext): P
 export async function openArchive(source: RandomAccessSource, context: ReadContext): Promise<FormatArchive> {
   const directory = await findDirectory(source, context);
   const { entries } = directory;
+  await breathe();
   refuseOverlaps(entries, directory.start);
+  await breathe();
   // A stale Unicode path shows an edit that may have missed one of the two headers. The local names are then taken,
   // as they are on a pipe.
   if (!source.remote && entries.some((entry) => entry.nameWasEdited)) {
