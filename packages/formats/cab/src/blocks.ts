@@ -3,7 +3,7 @@ import { checksumMismatch, concat, corrupt, truncated, viewOf } from "@holdall/c
 import type { Folder } from "./contents";
 
 const BLOCK_HEADER_SIZE = 8;
-export const MAX_STORED_SIZE = 0xffff;
+const MAX_STORED_SIZE = 0xffff;
 const MAX_DECODED_SIZE = 0x8000;
 const WHAT = "a block of the cabinet";
 

@@ -1,15 +1,23 @@
 // Decodes a folder, and cuts its files out of it.
 import type { Chunks, Codec, DecodeContext, HasDecoder, ReadContext } from "@holdall/core";
-import { ByteReader, breathe, corrupt, decodeWith, EMPTY, hasCode, matches, unsupported } from "@holdall/core/kit";
-import { type Block, MAX_STORED_SIZE, readBlocks } from "./blocks";
+import {
+  ByteReader,
+  breathe,
+  concat,
+  corrupt,
+  decodeWith,
+  EMPTY,
+  hasCode,
+  matches,
+  unsupported,
+} from "@holdall/core/kit";
+import { type Block, readBlocks } from "./blocks";
 import type { Folder } from "./contents";
 
 const STORED = 0;
 const MSZIP = 1;
 const CODEC_IDS: Readonly<Record<number, string>> = { 2: "quantum", 3: "lzx" };
 const MSZIP_WINDOW = 0x8000;
-/** Of a stored deflate block: a zero byte, the length, and its complement. */
-const STORED_HEADER_SIZE = 5;
 /** Blocks are too small to be written to a disk, or sent to a thread, one by one. */
 const MERGED_SIZE = 512 * 1024;
 
@@ -22,11 +30,9 @@ async function* unstored(blocks: AsyncIterable<Block>): Chunks {
   }
 }
 
-async function inflate(
-  codec: Codec,
-  stream: Uint8Array,
-  context: DecodeContext & { size: number },
-): Promise<Uint8Array> {
+type SizedContext = DecodeContext & { readonly size: number };
+
+async function inflate(codec: Codec, stream: Uint8Array, context: SizedContext): Promise<Uint8Array> {
   try {
     if (codec.decodeBuffer) return await codec.decodeBuffer(stream, context);
     const output = new ByteReader(decodeWith(codec, new ByteReader(stream), context));
@@ -37,27 +43,33 @@ async function inflate(
   }
 }
 
-/**
- * [MS-MCI]: each block is `CK` and a whole deflate stream, whose matches may reach into earlier blocks. That history
- * is put before the stream as a stored deflate block, so any deflate codec will do.
- */
+/** Puts `history` before the stream as a stored deflate block, so that any deflate codec will do. */
+async function inflateAfter(codec: Codec, history: Uint8Array, stream: Uint8Array, context: SizedContext) {
+  const { length } = history;
+  const whole = concat([Uint8Array.of(0), littleEndian(length, ~length), history, stream]);
+  return (await inflate(codec, whole, { ...context, size: length + context.size })).subarray(length);
+}
+
+/** [MS-MCI]: each block is `CK` and a whole deflate stream, whose matches may reach into earlier blocks. */
 async function* inflated(blocks: AsyncIterable<Block>, context: DecodeContext): Chunks {
   const codec = await context.codec("deflate");
-  const stream = new Uint8Array(STORED_HEADER_SIZE + MSZIP_WINDOW + MAX_STORED_SIZE);
-  let kept = 0;
+  let takesDictionary = !!codec.knownOptions?.dictionary;
+  let history: Uint8Array = EMPTY;
   for await (const { stored, size } of blocks) {
     if (!matches(stored, "CK")) throw corrupt("An MSZIP block lacks its signature");
-    const start = STORED_HEADER_SIZE + kept;
-    stream.set(littleEndian(kept, ~kept), 1);
-    stream.set(stored.subarray(2), start);
-    const output = await inflate(codec, stream.subarray(0, start + stored.length - 2), {
-      ...context,
-      size: kept + size,
-    });
-    if (output.length !== kept + size) throw corrupt("An MSZIP block is not of the size that it states");
-    yield output.subarray(kept);
-    kept = Math.min(output.length, MSZIP_WINDOW);
-    stream.set(output.subarray(-kept), STORED_HEADER_SIZE);
+    const stream = stored.subarray(2);
+    let output: Uint8Array | undefined;
+    // With the history as a dictionary, the codec gives half as many bytes, and large.cab takes 6% less time.
+    if (takesDictionary) {
+      const codecOptions = { ...context.codecOptions, dictionary: history };
+      output = await inflate(codec, stream, { ...context, codecOptions, size }).catch(() => undefined);
+      // A codec that was made from another may list the option and ignore it.
+      takesDictionary = !!output;
+    }
+    output ??= await inflateAfter(codec, history, stream, { ...context, size });
+    if (output.length !== size) throw corrupt("An MSZIP block is not of the size that it states");
+    yield output;
+    history = size < MSZIP_WINDOW ? concat([history.subarray(size - MSZIP_WINDOW), output]) : output;
   }
 }
 

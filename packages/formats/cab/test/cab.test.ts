@@ -1,6 +1,7 @@
 import fs from "node:fs";
-import { createInflateRaw, gzipSync } from "node:zlib";
+import { createInflateRaw, gzipSync, inflateRawSync } from "node:zlib";
 import { cab } from "@holdall/cab";
+import { deflate } from "@holdall/deflate";
 import { codecFromStreams, createRegistry, detect, extract, openArchive, openReader, registry } from "holdall";
 import { describe, expect, it } from "vitest";
 import { noise, piped, plant, rawTar, rawZip, same, sample, scratch, treeOf } from "#testing";
@@ -30,7 +31,8 @@ describe("one cabinet", () => {
     const plain = sample(120_000);
     const cabinet = cabinetAround(mszipFrames(plain, frameSize), 1);
     const replaced = registry.with(codecFromStreams({ id: "deflate", decoder: () => createInflateRaw() }));
-    for (const options of [{}, { registry: replaced }]) {
+    const deaf = registry.with({ ...deflate, decodeBuffer: (input) => inflateRawSync(input) });
+    for (const options of [{}, { registry: replaced }, { registry: deaf }]) {
       expect((await contentsOf(cabinet, options)).data === latin1(plain)).toBe(true);
     }
   });

@@ -123,8 +123,10 @@ export class Contents {
   }
 
   async *#stream(layout: FileLayout): Chunks {
-    const { context } = this.#image;
-    const lease = layout.size > this.#image.blockSize ? takeLease(context, FILES_AHEAD) : undefined;
+    const { context, codecId, blockSize } = this.#image;
+    // Only `decodeBuffer` takes blocks this small to other threads. Without it, more at once just take more decoders.
+    const goesAhead = layout.size > blockSize && (await context.codec(codecId)).decodeBuffer;
+    const lease = goesAhead ? takeLease(context, FILES_AHEAD) : undefined;
     try {
       yield* mapInOrder(
         this.#storedBlocks(layout),
