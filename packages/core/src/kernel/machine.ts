@@ -88,7 +88,8 @@ export class Machine {
         this.#status = (this.exports.step as () => number)();
         const control = this.#control();
         const length = control[OUTPUT_LENGTH];
-        if (length) output.push(new Uint8Array(control.buffer, control[OUTPUT_START], length).slice());
+        // `slice` would fill the copy with zeros first.
+        if (length) output.push(new Uint8Array(new Uint8Array(control.buffer, control[OUTPUT_START], length)));
         control[OUTPUT_LENGTH] = 0;
         made += length;
       }
