@@ -5,4 +5,4 @@ export const WORKER_WORK = 10_000;
 export const BATCH_WORK = 25_000;
 export const QUEUED_WORK = 50_000;
 export const LONG_WORK = 1_000_000;
-export const MAX_ENTRIES_AHEAD = 12;
+export const ENTRIES_AHEAD = 4;

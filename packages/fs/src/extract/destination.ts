@@ -224,12 +224,24 @@ export class Destination {
     return undefined;
   }
 
-  /** Takes in a file or directory that was made ahead of its turn, under the name that it asks for. */
-  adopt(request: Request): Place {
-    const place = new Place(this.directoryAt(parentOf(request.path)), nameOf(request.path), request);
-    if (request.kind === "directory") this.#directories.set(request.path, place);
+  /** Takes in a directory that was made ahead of its turn, under the name that it asks for. */
+  adopt(request: Request): void {
+    const place = this.#placeAsAsked(request);
+    this.#directories.set(request.path, place);
     this.#enter(place);
+  }
+
+  /** Gives its place to a file that was made likewise, and has been counted. */
+  recordFile(request: Request, size: number | undefined): Place {
+    const place = this.#placeAsAsked(request);
+    place.size = size;
+    place.enter();
+    this.#aliases.note(place);
     return place;
+  }
+
+  #placeAsAsked(request: Request): Place {
+    return new Place(this.directoryAt(parentOf(request.path)), nameOf(request.path), request);
   }
 
   async discard({ place }: Draft<unknown>): Promise<void> {

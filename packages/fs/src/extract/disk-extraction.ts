@@ -1,3 +1,4 @@
+import type { Entry } from "@holdall/core";
 import { breathe, isPromise } from "@holdall/core/kit";
 import { aboutFile, hasErrno, isBeyondDisk } from "../disk-errors";
 import type { OpenFile } from "../file-source";
@@ -59,11 +60,10 @@ export class DiskExtraction extends Extraction {
     this.noteDirectory(target, this.destination.directoryAt(target.path) as Place, metadata);
   }
 
-  /** What `file` does, for one that a thread has made. */
-  adoptFile(target: Target, size: number | undefined): Place {
-    const place = this.destination.adopt(requestFor(target, "file"));
-    place.size = size;
-    return this.noteFile({ place, made: undefined, replaces: undefined });
+  /** Counts a file that a thread has made, as `file` would have. */
+  noteMadeFile({ path, size }: Entry): void {
+    this.report.remember(path);
+    this.countFile(size);
   }
 
   async file(target: Target, content: FileContent): Promise<Place | undefined> {

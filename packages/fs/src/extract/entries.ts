@@ -1,7 +1,7 @@
 import { type Entry, type EntryInfo, HoldallError } from "@holdall/core";
 import { IS_WINDOWS } from "../file-system";
 import type { Extraction, Target } from "./extraction";
-import { identityOf, textOf } from "./identity";
+import { identityOf, identityOfEntry, textOf } from "./identity";
 import type { Metadata } from "./metadata";
 import { isAbsolute, parentOf, relativePath, unsafePath } from "./paths";
 import type { Place } from "./place";
@@ -26,10 +26,6 @@ interface Orphan {
 type EntryTarget = Target & { readonly identity: string };
 type HardLink = EntryInfo & { type: "hardlink" };
 
-function identityOfEntry(entry: Entry): string {
-  return identityOf(entry.path, () => entry.rawPath);
-}
-
 /** Takes an archive's entries in order and has `Extraction` make them, with each hard link led to its content. */
 export class Entries {
   readonly #extraction: Extraction;
@@ -37,7 +33,7 @@ export class Entries {
   /** By identity. A later version of an entry takes the place of the earlier. */
   readonly #byIdentity = new Map<string, Content>();
   /** What is not yet in `#byIdentity`. Most archives have no links, and never need that index. */
-  readonly #unindexed: (readonly [string, Content])[] = [];
+  readonly #unindexed = { identities: [] as string[], contents: [] as Content[] };
   /** By the link's identity. */
   readonly #orphans = new Map<string, Orphan>();
 
@@ -52,19 +48,21 @@ export class Entries {
   }
 
   #remember(identity: string, content: Content): void {
-    this.#unindexed.push([identity, content]);
+    this.#unindexed.identities.push(identity);
+    this.#unindexed.contents.push(content);
   }
 
   get #contents(): ReadonlyMap<string, Content> {
-    const contents = this.#byIdentity;
-    for (const [identity, content] of this.#unindexed) {
-      contents.set(identity, content);
+    const index = this.#byIdentity;
+    const { identities, contents } = this.#unindexed;
+    identities.forEach((identity, at) => {
+      index.set(identity, contents[at]);
       // A link's target may be stored in another encoding than the name that it means.
       const text = textOf(identity);
-      if (text !== identity && !contents.has(text)) contents.set(text, content);
-    }
-    this.#unindexed.length = 0;
-    return contents;
+      if (text !== identity && !index.has(text)) index.set(text, contents[at]);
+    });
+    identities.length = contents.length = 0;
+    return index;
   }
 
   #contentFor(link: HardLink): Content | undefined {
@@ -72,13 +70,21 @@ export class Entries {
     return this.#contents.get(identity) ?? this.#contents.get(textOf(identity));
   }
 
-  /** Call for an entry that is not wanted, or has nothing left of its path. A hard link may yet need its content. */
-  leaveOut(entry: Entry, index: number, isWanted: boolean): void {
+  /** Whether any hard link waits for its content. */
+  get hasOrphans(): boolean {
+    return this.#orphans.size > 0;
+  }
+
+  /** Call for an entry that is left out, as a hard link that is wanted may need its content. */
+  pass(entry: Entry, index: number): void {
+    if (entry.type === "directory") return;
+    const content = entry.type === "hardlink" ? this.#contentFor(entry) : { index, place: undefined };
+    if (content) this.#remember(identityOfEntry(entry), content);
+  }
+
+  /** An entry that `isWanted` is left out because nothing is left of its path. */
+  reportLeftOut(entry: Entry, isWanted: boolean): void {
     const { report, options } = this.#extraction;
-    if (entry.type !== "directory") {
-      const content = entry.type === "hardlink" ? this.#contentFor(entry) : { index, place: undefined };
-      if (content) this.#remember(identityOfEntry(entry), content);
-    }
     // A directory with nothing left of its path is the destination itself.
     if (!isWanted) report.skip(entry.path, "excluded");
     else if (entry.type !== "directory")

@@ -119,12 +119,16 @@ export abstract class Extraction {
     checkLimit(this.limits, "maxTotalSize", this.report.counts.bytes + size, "The uncompressed size");
   }
 
-  /** Counts and announces a file that has been kept. */
-  protected noteFile(draft: Draft<unknown>): Place {
+  protected countFile(size = 0): void {
     const { counts } = this.report;
     counts.files++;
-    counts.bytes += draft.place.size ?? 0;
+    counts.bytes += size;
     this.checkRoomFor(0);
+  }
+
+  /** Counts and announces a file that has been kept. */
+  protected noteFile(draft: Draft<unknown>): Place {
+    this.countFile(draft.place.size);
     return this.announce(draft);
   }
 

@@ -1,3 +1,4 @@
+import type { Entry } from "@holdall/core";
 import { plainPath, utf8 } from "@holdall/core/kit";
 
 const NOT_ASCII = /[^\0-\x7f]/;
@@ -14,6 +15,10 @@ export function identityOf(path: string, storedBytes: () => Uint8Array | undefin
   const plain = plainPath(path);
   const stored = NOT_ASCII.test(plain) && storedBytes();
   return !stored || highBytes(stored) === highBytes(utf8(plain)) ? plain : `${plain}\0${highBytes(stored)}`;
+}
+
+export function identityOfEntry(entry: Entry): string {
+  return identityOf(entry.path, () => entry.rawPath);
 }
 
 /** An identity as its text alone. */

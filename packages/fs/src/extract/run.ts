@@ -60,7 +60,10 @@ async function readEntries(
       if (path) {
         const place = await entries.add(entry, index, path);
         if (place) revisions?.note(entry, index, place);
-      } else entries.leaveOut(entry, index, isWanted);
+      } else {
+        entries.pass(entry, index);
+        entries.reportLeftOut(entry, isWanted);
+      }
     } catch (error) {
       report.fail(error, entry.path);
     }

@@ -4,14 +4,15 @@ import type { OpenFile } from "../../file-source";
 import { remove } from "../../replace";
 import type { DiskExtraction } from "../disk-extraction";
 import type { Entries } from "../entries";
-import type { Shortcut, Target } from "../extraction";
+import { requestFor, type Shortcut } from "../extraction";
+import { identityOfEntry } from "../identity";
 import type { Selection } from "../selection";
 import { COMPLETE, CREATED, locationIn, WRITTEN_KIB } from "./batch";
 import { Crew } from "./crew";
 import { DirectoryCheck } from "./directory-check";
-import { type MadeDirectory, type Plan, Planner, type Step } from "./planner";
+import { type Plan, Planner, type Step } from "./planner";
 import type { Preview } from "./preview";
-import { FILE_WORK, MAX_ENTRIES_AHEAD, MIN_WORK, WORKER_WORK } from "./workload";
+import { ENTRIES_AHEAD, FILE_WORK, MIN_WORK, WORKER_WORK } from "./workload";
 
 /** Each failure wastes the work that was done ahead. After so many, the rest goes the plain way. */
 const MAX_FAILURES = 3;
@@ -45,7 +46,7 @@ export function workAhead(parts: Parts): Shortcut | undefined {
 
 /**
  * Has threads make files ahead of their turn, in the hope that nothing is unusual about them. Each is then adopted in
- * the archive's order, which gives it its place, its progress and its count. At the first that failed, all that is not
+ * the archive's order, which reports and counts it. At the first that failed, all that is not
  * adopted is removed again, and the plain way takes that entry. So what comes of an entry never depends on threads.
  */
 class Ahead implements Shortcut {
@@ -89,6 +90,7 @@ class Ahead implements Shortcut {
       await this.#undo();
     }
     if (this.#resumeAt === Infinity) this.close();
+    await this.#givePlaces(start);
     this.#rest = preview.position > start ? 0 : Math.min(2 * this.#rest + 1, LONGEST_REST);
     this.#resumeAt = Math.max(this.#resumeAt, preview.position + this.#rest);
   }
@@ -98,9 +100,9 @@ class Ahead implements Shortcut {
     const [crew, planner] = [this.#crew, this.#planner];
     while (!crew.hasFailed) {
       while (this.#plans[0]?.isOver) this.#adoptOldest();
-      if (!planner.isHalted && planner.index - preview.position < MAX_ENTRIES_AHEAD) {
+      if (!planner.isHalted && planner.index - preview.position < ENTRIES_AHEAD * crew.size) {
         this.#plan();
-        await planner.loadScript();
+        if (planner.needsScript) await planner.loadScript();
       } else if (!this.#plans.length) return;
       else if (!crew.step()) await crew.change();
       const pause = breathe();
@@ -145,29 +147,39 @@ class Ahead implements Shortcut {
   }
 
   /** Anything here may throw. It goes in the order of the plain way, so that the same is left on the disk then. */
-  #adopt(step: Step): void {
+  #adopt({ entry, path, directories }: Step): void {
     const { preview, extraction, entries } = this.#parts;
-    const { entry, path } = step;
-    const index = preview.position;
+    const isFile = entry.type === "file";
     preview.pass(entry);
-    if (!path) {
-      entries.leaveOut(entry, index, path === "");
-      return;
+    if (path && isFile) preview.countContent(entry);
+    for (let made = directories?.shift(); made; made = directories?.shift()) {
+      const identity = made.path === path ? identityOfEntry(entry) : undefined;
+      extraction.destination.adopt({ path: made.path, kind: "directory", entryPath: entry.path, identity });
     }
-    const target = entries.targetFor(entry, path);
-    if (entry.type === "file") preview.countContent(entry);
-    if (step.directories) this.#adoptDirectories(step.directories, target);
-    if (entry.type === "file") {
+    if (!path) entries.reportLeftOut(entry, path === "");
+    else if (isFile) {
       this.#files++;
-      entries.noteContent(target, index, extraction.adoptFile(target, entry.size));
-    } else extraction.noteMadeDirectory(target, entry);
+      extraction.noteMadeFile(entry);
+    } else extraction.noteMadeDirectory({ path, entryPath: entry.path, identity: undefined }, entry);
   }
 
-  #adoptDirectories(directories: MadeDirectory[], { path, entryPath, identity }: Target): void {
-    const { destination } = this.#parts.extraction;
-    for (let made = directories.shift(); made; made = directories.shift()) {
-      const isOwn = made.path === path;
-      destination.adopt({ path: made.path, kind: "directory", entryPath, identity: isOwn ? identity : undefined });
+  /**
+   * Records the files from `start` on for later entries and links, which may clash with them or lead to them. Most
+   * archives end without any, and sparing that takes 12% off the time for the benchmark's small.zip.
+   */
+  async #givePlaces(start: number): Promise<void> {
+    const { preview, selection, extraction, entries } = this.#parts;
+    if (preview.position === preview.records.length && !extraction.symlinks.size && !entries.hasOrphans) return;
+    for (let index = start; index < preview.position; index++) {
+      const entry = preview.peek(index);
+      const path = selection.matches(entry) && selection.pathFor(entry);
+      const target = path && entries.targetFor(entry, path);
+      if (!target) entries.pass(entry, index);
+      else if (entry.type === "file") {
+        entries.noteContent(target, index, extraction.destination.recordFile(requestFor(target, "file"), entry.size));
+      }
+      const pause = breathe();
+      if (pause) await pause;
     }
   }
 

@@ -54,6 +54,11 @@ export class Crew {
     return crew.#lease() ? crew : undefined;
   }
 
+  /** The number of threads, with the main one. */
+  get size(): number {
+    return this.#leases.length;
+  }
+
   #lease(): boolean {
     const lease = takeLease(this.#context, { resource: "fs/threads", limit: this.#context.concurrency });
     if (lease) this.#leases.push(lease);
@@ -116,7 +121,7 @@ export class Crew {
 
   #takeOwn(): { task: Task; steps: Iterator<void> } | undefined {
     const waiting = this.#waiting;
-    const most = this.#leases.length > 1 ? Math.max(LONG_WORK, ...waiting.map(({ work }) => work)) : Number.NaN;
+    const most = this.size > 1 ? Math.max(LONG_WORK, ...waiting.map(({ work }) => work)) : Number.NaN;
     const longest = waiting.findIndex(({ work }) => work === most);
     const [task] = waiting.splice(Math.max(0, longest), 1);
     this.share();

@@ -85,7 +85,7 @@ export class Planner {
     if (this.#directories.size) this.#directories.clear();
   }
 
-  /** Plans the next entries. Await `loadScript` before the next call. */
+  /** Plans the next entries. If it then `needsScript`, await `loadScript` before the next call. */
   next(): Plan {
     const batch = emptyBatch(this.#fd, this.#extraction.destination.trustMs);
     const plan: Plan = { batch, steps: [], work: 0, isOver: false };
@@ -98,9 +98,12 @@ export class Planner {
     return plan;
   }
 
+  get needsScript(): boolean {
+    return !!this.#missingScript;
+  }
+
   async loadScript(): Promise<void> {
-    const load = this.#missingScript;
-    if (!load) return;
+    const load = this.#missingScript as ScriptLoader;
     this.#missingScript = undefined;
     try {
       this.#scripts.set(load, await load());

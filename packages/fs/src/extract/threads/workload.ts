@@ -12,5 +12,5 @@ export const BATCH_WORK = 1_500_000;
 export const QUEUED_WORK = 4_500_000;
 /** The main thread starts at once on a batch of more than this, which would hold up the end if it came last. */
 export const LONG_WORK = 16_000_000;
-/** How many entries may be planned and not yet adopted. */
-export const MAX_ENTRIES_AHEAD = 2048;
+/** How many entries may be planned and not yet adopted, for each thread. With 1,000, the collector takes 5% more. */
+export const ENTRIES_AHEAD = 320;
