@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { create, edit, extract, list, openArchive } from "holdall";
-import { plant, rawTar, treeOf } from "../testing/archives";
+import { plant, rawTar, rawZip, treeOf } from "../testing/archives";
 import { noise } from "../testing/data";
 import { checkRandomTrees } from "./random-trees";
 
@@ -41,6 +41,21 @@ async function warningsOf(entries, out, options = {}) {
 
 await scenario("random trees lose nothing", ROOMY, async (out) => {
   assert.ok((await checkRandomTrees(out, 7, Number(process.env.ROUNDS ?? 120))).succeeded > 15);
+});
+
+await scenario("threads give what the plain way gives, where names clash", ROOMY, async (out) => {
+  const names = Array.from({ length: 2200 }, (_, at) => `d${at >> 7}/f${at}`);
+  names.splice(1900, 0, "d14/F1899", "D14/g", "d14/what?", "d14/what_");
+  fs.writeFileSync(`${out}/a.zip`, rawZip(names.map(file)));
+  const outcomes = [];
+  for (const concurrency of [1, 2]) {
+    const warnings = [];
+    const onWarning = ({ message }) => warnings.push(message);
+    const result = await extract(`${out}/a.zip`, `${out}/${concurrency}`, { concurrency, onWarning });
+    outcomes.push({ result, warnings, tree: treeOf(`${out}/${concurrency}`) });
+  }
+  assert.deepEqual(outcomes[1], outcomes[0]);
+  assert.equal(outcomes[1].result.files, names.length);
 });
 
 await scenario("clashing names all arrive, under the same names each time", ROOMY, async (out) => {

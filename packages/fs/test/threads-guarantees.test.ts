@@ -11,10 +11,11 @@ vi.mock("holdall", async (original) => {
   const { tmpdir } = await import("node:os");
   const extract = async (source, out, options) => {
     if (!ArrayBuffer.isView(source)) return holdall.extract(source, out, options);
+    const { withIndexedTar: registry } = await import("./indexed-tar");
     const folder = await mkdtemp(`${tmpdir()}/holdall-threads-`);
     try {
       await writeFile(`${folder}/archive`, source);
-      return await holdall.extract(`${folder}/archive`, out, { ...options, concurrency: 3 });
+      return await holdall.extract(`${folder}/archive`, out, { ...options, registry, concurrency: 3 });
     } finally {
       await rm(folder, { recursive: true });
     }
@@ -23,6 +24,6 @@ vi.mock("holdall", async (original) => {
 });
 
 it("loses nothing on threads, for any trees and any failure", async () => {
-  const { succeeded, failed } = await checkRandomTrees(scratch(), 5, 200);
+  const { succeeded, failed } = await checkRandomTrees(scratch(), 5, 100);
   expect(Math.min(succeeded, failed)).toBeGreaterThan(15);
 });

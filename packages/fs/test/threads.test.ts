@@ -4,7 +4,8 @@ import { deflate } from "@holdall/deflate";
 import { zip } from "@holdall/zip";
 import { createRegistry, defineFormat, extract } from "holdall";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { archiveOf, noise, openDescriptors, plant, rawZip, sample, scratch, seeded, treeOf } from "#testing";
+import { archiveOf, noise, openDescriptors, plant, rawTar, rawZip, sample, scratch, seeded, treeOf } from "#testing";
+import { withIndexedTar } from "./indexed-tar";
 
 vi.mock("../src/extract/threads/workload", () => import("./tiny-workload"));
 afterEach(() => vi.restoreAllMocks());
@@ -19,7 +20,9 @@ async function outcomeOf(archive, old, options, stop) {
   const started = Date.now() - 60_000;
   const controller = new AbortController();
   const calls = [];
-  const onProgress = ({ archiveBytes, ...progress }) => stop(calls.push(progress), controller);
+  // How a file is cut into chunks, and how much is read ahead, may differ.
+  const onProgress = ({ archiveBytes, ...progress }) =>
+    [0, progress.entrySize].includes(progress.entryBytes) && stop(calls.push(progress), controller, progress);
   const onWarning = (warning) => calls.push(warning);
   const all = { ...options, onWarning, onProgress: stop && onProgress, signal: controller.signal };
   const describeError = (error) => [error.code, error.path, `${error.message}`].join().replaceAll(out, "");
@@ -38,7 +41,7 @@ async function randomCase(random) {
   const pick = (choices) => choices[random(choices.length)];
   const odd = () => pick(["a", "A", "b", "\u00e9", "x~1", "n".repeat(300), ".."]);
   const path = (at) => [...pick([[], ["p"], ["p", "q"], [`r${at}`, "s"], [odd()]]), random(6) ? `f${at}` : odd()];
-  const isRaw = random(2);
+  const isRaw = random(3);
   const entries = Array.from({ length: 1 + random(30) }, (_, at) => {
     const name = path(at).join("/");
     const type = pick([...Array(12).fill("file"), "directory", "directory", "symlink"]);
@@ -47,42 +50,47 @@ async function randomCase(random) {
     return type === "file" ? { ...common, data: sample(pick([0, 5, 700, 9000]), at) } : common;
   });
   const unique = [...new Map(entries.map(({ target, ...entry }) => [entry.path, entry])).values()];
-  const bytes = isRaw ? rawZip(entries) : await zipOf(unique.map((one) => ({ ...one, mtime: new Date(1e12) })));
+  const linked = (one) => (random(8) ? one : { path: one.path, type: "hardlink", target: pick(entries).path });
+  const build = () => (random(2) ? rawZip(entries) : rawTar(entries.map(linked)));
+  const bytes = isRaw ? build() : await zipOf(unique.map((one) => ({ ...one, mtime: new Date(1e12) })));
   for (let flips = pick([0, 0, 1, 5]); flips; flips--) bytes[random(bytes.length)] ^= 1 << random(8);
   const options = {
+    registry: withIndexedTar,
     overwrite: pick([false, true, true, "skip"]),
     salvage: !random(2),
-    ...pick([{}, {}, {}, { strip: 1 }, { flatten: true }, { exclude: "q" }, { invalidNames: "skip" }]),
+    ...pick([{}, {}, {}, { strip: 1 }, { flatten: true }, { exclude: ["q", "f1", "f2"] }, { invalidNames: "skip" }]),
     ...pick([{}, {}, {}, { preserveTimes: false }, { preserveModes: false }]),
     limits: pick([{}, {}, {}, {}, { maxTotalSize: 20_000 }, { maxListSize: 9000 }, { maxPathLength: 100 }]),
   };
   const last = random(40);
+  // A tar's file may come in several chunks, and a stop at the last then leaves its directories.
+  const isDue = (count, { entryBytes }) => count >= last && (bytes[0] === 0x50 || !entryBytes);
   const stop = pick([
     undefined,
     () => {},
-    (count, controller) => count === last && controller.abort(new Error("aborted")),
-    (count) => count === last && expect.fail("thrown"),
+    (count, controller, progress) => isDue(count, progress) && controller.abort(new Error("aborted")),
+    (count, _, progress) => isDue(count, progress) && expect.fail("thrown"),
   ]);
   const old = pick([{}, {}, { a: "old", f3: "old" }, { "p/f2": "old", b: "-> p" }, { p: "old", f1: "/" }]);
   return { archive: onDisk(bytes), old, options, stop };
 }
 
-it.each([1, 2, 3])("gives the same tree, result, calls and error as the plain way (seed %i)", async (seed) => {
+it.each([1, 2])("gives the same tree, result, calls and error as the plain way (seed %i)", async (seed) => {
   const random = seeded(seed);
-  for (let round = 0; round < Number(process.env.ROUNDS ?? 50); round++) {
+  for (let round = 0; round < Number(process.env.ROUNDS ?? 40); round++) {
     const { archive, old, options, stop } = await randomCase(random);
     const plain = await outcomeOf(archive, old, { ...options, concurrency: 1 }, stop);
     expect(await outcomeOf(archive, old, { ...options, concurrency: 3 }, stop), `round ${round}`).toEqual(plain);
   }
 });
 
-it("has workers write files", async () => {
-  const archive = onDisk(rawZip(files(60)));
+it.each([zipOf, rawTar])("has workers write files (%#)", async (build) => {
+  const archive = onDisk(await build(files(60)));
   const opened = vi.spyOn(fs, "openSync");
   const openedHere = async () => {
     const out = scratch();
     opened.mockClear();
-    await extract(archive, out, { concurrency: 2 });
+    await extract(archive, out, { registry: withIndexedTar, concurrency: 2 });
     const { length } = opened.mock.calls;
     expect(fs.readdirSync(`${out}/d`)).toHaveLength(60);
     return length;

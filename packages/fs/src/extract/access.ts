@@ -56,15 +56,22 @@ export class Access {
   /** Call just before `place` is touched. Throws UNSAFE_PATH if a directory above it has become a link. */
   verify(place: Place): void {
     const { parent } = place;
-    if (!parent?.parent || (parent === this.#trusted && clockMs() < this.#trustedUntil)) return;
+    if (!parent?.parent || (this.#isTrusted(parent) && clockMs() < this.#trustedUntil)) return;
     if (!resolvesToItself(parent.location)) restoreDirectories(parent, place.entryPath);
-    this.trust(parent);
+    this.#trusted = parent;
+    if (this.trustMs) this.#trustedUntil = clockMs() + this.trustMs;
   }
 
-  /** Call for a directory that has just been made or checked. */
+  /** The check of a directory holds for those above it too. */
+  #isTrusted(directory: Place): boolean {
+    let trusted = this.#trusted;
+    while (trusted && trusted !== directory) trusted = trusted.parent;
+    return !!trusted;
+  }
+
+  /** Call for a directory that has just been made or entered, in one that was verified. */
   trust(directory: Place): void {
     this.#trusted = directory;
-    if (this.trustMs) this.#trustedUntil = clockMs() + this.trustMs;
   }
 
   /**

@@ -1,7 +1,5 @@
-import { dirname, sep } from "node:path";
 import { breathe } from "@holdall/core/kit";
 import type { OpenFile } from "../../file-source";
-import { remove } from "../../replace";
 import type { DiskExtraction } from "../disk-extraction";
 import type { Entries } from "../entries";
 import { requestFor, type Shortcut } from "../extraction";
@@ -9,9 +7,9 @@ import { identityOfEntry } from "../identity";
 import type { Selection } from "../selection";
 import { COMPLETE, CREATED, locationIn, WRITTEN_KIB } from "./batch";
 import { Crew } from "./crew";
-import { DirectoryCheck } from "./directory-check";
 import { type Plan, Planner, type Step } from "./planner";
 import type { Preview } from "./preview";
+import { removeAll } from "./remove-all";
 import { ENTRIES_AHEAD, FILE_WORK, MIN_WORK, WORKER_WORK } from "./workload";
 
 /** Each failure wastes the work that was done ahead. After so many, the rest goes the plain way. */
@@ -194,16 +192,7 @@ class Ahead implements Shortcut {
     const made = plans.flatMap(({ steps }) => steps.flatMap(({ directories }) => directories ?? []));
     const directories = [...made, ...this.#planner.strays].map(({ location }) => location).reverse();
     this.#steps = this.#files = this.#shownKib = 0;
-    const check = new DirectoryCheck(0);
-    for (const location of [...files, ...directories]) {
-      try {
-        check.verify(dirname(location) + sep);
-        await remove(location);
-      } catch {
-        // Other code has changed or filled the directory.
-      }
-      await breathe();
-    }
+    await removeAll(files, directories);
   }
 
   close(): void {

@@ -21,7 +21,7 @@ function startDecoder({ source, data }: DecoderScript): Decode {
 export class BatchWriter {
   readonly #crc32: Crc32;
   readonly #buffer = new Uint8Array(WINDOW_SIZE);
-  #source: string | undefined;
+  #scriptId: number | undefined;
   #decode: Decode | undefined;
 
   constructor(crc32: Crc32) {
@@ -37,9 +37,9 @@ export class BatchWriter {
     const window = new ArchiveWindow(batch.fd, this.#buffer);
     const directories = new DirectoryCheck(batch.trustMs);
     try {
-      if (script && script.source !== this.#source) {
+      if (script && script.id !== this.#scriptId) {
         this.#decode = startDecoder(script);
-        this.#source = script.source;
+        this.#scriptId = script.id;
       }
       for (let file = 0; file < names.length && !Atomics.load(state, B.STOPPED); file++) {
         const at = file * B.FIELD_COUNT;
@@ -75,7 +75,7 @@ export class BatchWriter {
       }
     } catch {
       // A decoder that has thrown is not used again.
-      this.#source = undefined;
+      this.#scriptId = undefined;
     }
   }
 

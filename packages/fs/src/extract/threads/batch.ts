@@ -1,5 +1,10 @@
 import type { DecoderScript, ExtentHeader } from "@holdall/core";
 
+/** A thread keeps its decoder for as long as the `id` is the same. */
+export interface Script extends DecoderScript {
+  readonly id: number;
+}
+
 /** Files for one thread to write in order. It is mostly numbers, as objects take several times as long to post. */
 export interface Batch {
   /** The archive's descriptor. */
@@ -7,7 +12,7 @@ export interface Batch {
   /** How long a directory that was checked is taken to stay one. */
   readonly trustMs: number;
   header: ExtentHeader | undefined;
-  script: DecoderScript | undefined;
+  script: Script | undefined;
   /** Absolute paths, each ending in a separator. */
   readonly directories: string[];
   readonly names: string[];

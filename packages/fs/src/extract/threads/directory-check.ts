@@ -13,15 +13,16 @@ export class DirectoryCheck {
 
   /** Throws unless `directory`, which ends in a separator, is shown to hold no link. */
   verify(directory: string): void {
-    if (directory === this.#trusted && process.uptime() < this.#trustedUntil) return;
+    const isTrusted = directory === this.#trusted || this.#trusted.startsWith(directory);
+    if (isTrusted && process.uptime() < this.#trustedUntil) return;
     const real = fs.realpathSync.native(directory);
     if (real + sep !== directory && real !== directory) throw new Error(`${directory} leads elsewhere`);
-    this.trust(directory);
-  }
-
-  /** Call for a directory that has just been made. */
-  trust(directory: string): void {
     this.#trusted = directory;
     this.#trustedUntil = process.uptime() + this.#trustSeconds;
+  }
+
+  /** Call for a directory that has just been made in one that was verified. */
+  trust(directory: string): void {
+    this.#trusted = directory;
   }
 }

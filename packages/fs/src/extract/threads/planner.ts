@@ -1,12 +1,12 @@
 import { sep } from "node:path";
-import type { DecoderScript, Entry, Extent } from "@holdall/core";
+import type { Entry, Extent } from "@holdall/core";
 import { fs, IS_WINDOWS } from "../../file-system";
 import type { DiskExtraction } from "../disk-extraction";
 import { fileMode } from "../metadata";
 import { windowsName } from "../names";
 import { nameOf, parentOf } from "../paths";
 import type { Selection } from "../selection";
-import { type Batch, emptyBatch } from "./batch";
+import { type Batch, emptyBatch, type Script } from "./batch";
 import type { Task } from "./crew";
 import { DirectoryCheck } from "./directory-check";
 import type { Preview } from "./preview";
@@ -33,6 +33,8 @@ export interface Plan extends Task {
 }
 
 type ScriptLoader = NonNullable<Extent["script"]>;
+
+let scriptCount = 0;
 
 /** Windows gives files a second name such as `LONGNA~1.TXT`, which depends on the order that they are made in. */
 const SHORT_NAME = /~\d/;
@@ -63,7 +65,7 @@ export class Planner {
   readonly #check: DirectoryCheck;
   /** The locations, ending in a separator, of the directories that may be written into, by path. */
   readonly #directories = new Map<string, string>();
-  readonly #scripts = new WeakMap<ScriptLoader, DecoderScript | undefined>();
+  readonly #scripts = new WeakMap<ScriptLoader, Script | undefined>();
   /** What the next entry needs, and `loadScript` is to call. */
   #missingScript: ScriptLoader | undefined;
   #room = 0;
@@ -105,11 +107,10 @@ export class Planner {
   async loadScript(): Promise<void> {
     const load = this.#missingScript as ScriptLoader;
     this.#missingScript = undefined;
-    try {
-      this.#scripts.set(load, await load());
-    } catch {
-      this.#scripts.set(load, undefined);
-    }
+    const script = await Promise.resolve()
+      .then(load)
+      .catch(() => undefined);
+    this.#scripts.set(load, script && { id: ++scriptCount, source: script.source, data: script.data });
   }
 
   #halt(): false {
