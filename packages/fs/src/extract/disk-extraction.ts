@@ -66,11 +66,15 @@ export class DiskExtraction extends Extraction {
     this.countFile(size);
   }
 
+  /** Reading first means that a wrong password touches nothing. But a file that may be skipped is not decoded. */
+  readsFirst({ size }: Pick<FileContent, "size">): boolean {
+    return this.options.overwrite !== "skip" || !size;
+  }
+
   async file(target: Target, content: FileContent): Promise<Place | undefined> {
     const { destination } = this;
     const rest = content.chunks();
-    // Reading first means that a wrong password touches nothing. But a file that may be skipped is not decoded.
-    const readsFirst = this.options.overwrite !== "skip" || !content.size;
+    const readsFirst = this.readsFirst(content);
     let first = readsFirst ? (await rest.next()).value : undefined;
     // Some archivers store a directory as an empty file.
     if (readsFirst && !first && destination.hasFilledDirectory(target.path)) {

@@ -149,13 +149,15 @@ class Ahead implements Shortcut {
     const { preview, extraction, entries } = this.#parts;
     const isFile = entry.type === "file";
     preview.pass(entry);
-    if (path && isFile) preview.countContent(entry);
+    const readsFirst = extraction.readsFirst(entry);
+    if (path && isFile && readsFirst) preview.countContent(entry);
     for (let made = directories?.shift(); made; made = directories?.shift()) {
       const identity = made.path === path ? identityOfEntry(entry) : undefined;
       extraction.destination.adopt({ path: made.path, kind: "directory", entryPath: entry.path, identity });
     }
     if (!path) entries.reportLeftOut(entry, path === "");
     else if (isFile) {
+      if (!readsFirst) preview.countContent(entry);
       this.#files++;
       extraction.noteMadeFile(entry);
     } else extraction.noteMadeDirectory({ path, entryPath: entry.path, identity: undefined }, entry);
