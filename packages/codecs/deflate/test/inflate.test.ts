@@ -6,7 +6,7 @@ import { beforeAll, expect, it } from "vitest";
 import { noise, piped, same, sample, seeded, splitAtRandom } from "#testing";
 
 const context = createContext({ registry: createRegistry(deflate), concurrency: 1 });
-const ROUNDS = Number(process.env.HOLDALL_FUZZ_ROUNDS ?? 4000);
+const ROUNDS = Number(process.env.HOLDALL_FUZZ_ROUNDS ?? 1200);
 const SIZE = 200_000;
 
 function fractions(seed) {

@@ -30,6 +30,7 @@ let isFinal = false;
 let storedLeft: usize = 0;
 /** Output to go before the block's symbols are paired. Negative once they are, or if they never will be. */
 let untilPairing: i32 = 0;
+let hasFewMatches = false;
 
 export function beginBlocks(): void {
   phase = Phase.Header;
@@ -65,6 +66,7 @@ function readHeader(end: u32): i32 {
   }
   // No two fixed codes fit into the table's bits.
   untilPairing = type === 1 ? -1 : BEFORE_PAIRING;
+  hasFewMatches = false;
   phase = Phase.Symbols;
   return MORE;
 }
@@ -84,12 +86,12 @@ function decodeSymbols(history: usize, outputLimit: usize, inputEnd: usize): i32
   const inputLeft = u32(inputEnd) - (bitPosition() >> 3);
   if (inputLeft < INPUT_MARGIN) return decodeCarefully(history, outputLimit, u32(inputEnd) << 3);
   if (!untilPairing && inputLeft >= BEFORE_PAIRING) {
-    pairSymbols();
+    hasFewMatches = pairSymbols();
     untilPairing = -1;
   }
   const out = outputPosition();
   const most = untilPairing > 0 ? u32(untilPairing) : OUTPUT_PER_CALL;
-  const status = decodeQuickly(history, min(outputLimit, out + most), inputEnd);
+  const status = decodeQuickly(history, min(outputLimit, out + most), inputEnd, hasFewMatches);
   if (untilPairing > 0) untilPairing = max(0, untilPairing - i32(outputPosition() - out));
   return status;
 }

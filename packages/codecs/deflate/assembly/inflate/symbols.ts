@@ -44,7 +44,9 @@ function extraOf(entry: u32, bits: u64): u32 {
 }
 
 /** Decodes until the output reaches `outputLimit`, or the input comes near its end at the address `inputEnd`. */
-export function decodeQuickly(history: usize, outputLimit: usize, inputEnd: usize): i32 {
+export function decodeQuickly(history: usize, outputLimit: usize, inputEnd: usize, hasFewMatches: bool): i32 {
+  // Where matches are few, a branch past them is predicted well. Elsewhere this mask makes sure that it is never taken.
+  const beyondLiterals: u32 = hasFewMatches ? MATCH | SPECIAL : -1;
   const inputLimit = inputEnd - 8;
   let out = outputPosition();
   let status = MORE;
@@ -66,38 +68,40 @@ export function decodeQuickly(history: usize, outputLimit: usize, inputEnd: usiz
     held -= entry;
     store<u16>(out, entry >> 16);
     out += (entry >> 14) & 3;
-    if (!(entry & (MATCH | SPECIAL))) {
+    if (!(entry & beyondLiterals)) {
       entry = inline.always(symbolEntry(bits));
       continue;
     }
-    if (entry & SPECIAL) {
+    // A processor cannot predict whether a match comes next, so this does not ask: without one, the distance and length
+    // are masked to 0. The benchmark's large.tar.gz takes 108 ms so, and 123 with a branch.
+    const ifMatch = u32((i32(entry) << 25) >> 31);
+    let far = inline.always(distanceEntry(bits)) & ifMatch;
+    if ((entry | far) & SPECIAL) {
       if (entry & SUBTABLE) {
         entry = inline.always(subtableEntry(SYMBOLS, entry, bits >> SYMBOL_BITS));
         continue;
       }
-      status = entry & END_OF_BLOCK ? BLOCK_DONE : BAD_CODE;
-      break;
-    }
-
-    const length = (entry >> 24) + 3 + inline.always(extraOf(entry, symbolBits));
-    entry = inline.always(distanceEntry(bits));
-    if (entry & SPECIAL) {
-      if (entry & SUBTABLE) entry = inline.always(subtableEntry(DISTANCES, entry, bits >> DISTANCE_BITS));
-      if (entry & SPECIAL) {
-        status = BAD_CODE;
+      if (far & SUBTABLE) far = inline.always(subtableEntry(DISTANCES, far, bits >> DISTANCE_BITS));
+      if ((entry | far) & SPECIAL) {
+        status = entry & END_OF_BLOCK ? BLOCK_DONE : BAD_CODE;
         break;
       }
     }
-    const distance = (entry >> 16) + inline.always(extraOf(entry, bits));
-    bits >>= entry;
-    held -= entry;
+    const length = ((entry >> 24) + 3 + inline.always(extraOf(entry, symbolBits))) & ifMatch;
+    const distance = (far >> 16) + inline.always(extraOf(far, bits));
+    bits >>= far;
+    held -= far;
     // A match takes 48 bits at most, which leaves enough for this.
     entry = inline.always(symbolEntry(bits));
     if (distance > out - history) {
       status = BAD_DISTANCE;
       break;
     }
-    inline.always(copyMatch(out, distance, length));
+    // Without a match this copies from address 0, as loading what has just been stored would stall.
+    const from = (out - distance) & ifMatch;
+    v128.store(out, v128.load(from));
+    v128.store(out, v128.load(from, 16), 16);
+    if (length > min(distance, 32)) inline.always(copyMatch(out, distance, length));
     out += length;
   } while (out < outputLimit && next <= inputLimit);
   setBitPosition((u32(next) << 3) - (held & 63));

@@ -133,8 +133,12 @@ export function subtableEntry(table: usize, entry: u32, bits: u64): u32 {
   return load<u32>(table + (entry >> 16) + ((u32(bits) & ((1 << ((entry >> 8) & 15)) - 1)) << 2));
 }
 
-/** Joins each literal in `SYMBOLS` with the literal or length after it, where the table's bits hold both codes. */
-export function pairSymbols(): void {
+/**
+ * Joins each literal in `SYMBOLS` with the literal or length after it, where the table's bits hold both codes. Returns
+ * whether matches are few, to judge by the lengths of their codes.
+ */
+export function pairSymbols(): bool {
+  let matches: u32 = 0;
   // Downwards, so that the second entry, which has a lower index, is still single.
   for (let index: i32 = (1 << SYMBOL_BITS) - 1; index >= 0; index--) {
     const first = load<u32>(index << 2, SYMBOLS);
@@ -143,5 +147,7 @@ export function pairSymbols(): void {
     const isPair = fits & (first >> 14) & ~(second >> 7);
     const added = (second & 0xff00ffff) | ((second << 8) & 0xff000000);
     store<u32>(index << 2, first + (added & -isPair), SYMBOLS);
+    matches += (first >> 6) & 1;
   }
+  return matches < (1 << SYMBOL_BITS) / 8;
 }

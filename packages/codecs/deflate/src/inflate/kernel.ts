@@ -6,7 +6,7 @@ import { WINDOW_SIZE } from "../block";
 import wasm from "../generated/inflate.kernel";
 import { type Inflate, type Inflater, longerThan, MAX_WHOLE } from "./inflater";
 import { inflateWithPoints } from "./record";
-import { startStream } from "./start";
+import { startStream, stepSizeOf } from "./start";
 
 interface Exports {
   readonly memory: WebAssembly.Memory;
@@ -29,21 +29,25 @@ const TOO_LONG = FIRST_ERROR - ERRORS.length;
 
 /** A stream is first tried in one call, within these bounds, as gzip members and piped ZIP entries are often short. */
 const [SHORT_INPUT, SHORT_OUTPUT] = [64 * KIB, 256 * KIB];
-const MAX_STREAMS_IN_PAGE = 8;
 
 export function kernelBytes(): Uint8Array<ArrayBuffer> {
   return Uint8Array.from(atob(wasm), (character) => character.charCodeAt(0));
 }
 
-/**
- * `instance` is of `module`, and serves every call that ends at once. Each longer stream takes an instance of its own,
- * of 700 kB, so beyond `maxStreams` in the process they go to `fallback`.
- */
+/** How a host wants long streams to be run. */
+export interface StreamPolicy {
+  /** Each takes an instance of 700 kB. Those beyond so many in the process, or that get none, go to `fallback`. */
+  readonly most: number;
+  readonly fallback: Inflate;
+  /** From so much input on, a stream runs on a worker. */
+  readonly offloadFrom: number;
+}
+
+/** `instance` is of `module`, and serves every call that ends at once. */
 export function createInflater(
   module: WebAssembly.Module,
   instance: WebAssembly.Instance,
-  fallback: Inflate,
-  maxStreams: number,
+  policy: StreamPolicy,
 ): Inflater {
   const kernel = defineKernel({ name: "deflate", wasm: module, errors: ERRORS });
   const direct = instance.exports as unknown as Exports;
@@ -62,15 +66,21 @@ export function createInflater(
 
   async function* long(input: ByteInput, dictionary: Uint8Array | undefined, context: DecodeContext): Chunks {
     const { restarts } = context;
-    const lease = takeLease(context, { resource: "deflate/kernel-decoders", limit: maxStreams });
+    const lease = takeLease(context, { resource: "deflate/kernel-decoders", limit: policy.most });
     // Without its points, an archive would be slow to read for as long as it is open.
     const own = lease || restarts ? await kernel.instantiate().catch(() => undefined) : undefined;
     try {
       if (!own) {
         lease?.release();
-        yield* fallback(input, dictionary, context);
+        yield* policy.fallback(input, dictionary, context);
       } else if (restarts) yield* inflateWithPoints(kernel, own, input, dictionary, context, restarts);
-      else yield* startStream(own, input, dictionary, context, 0);
+      else if (dictionary || (input.remaining ?? 0) < policy.offloadFrom) {
+        yield* startStream(own, input, dictionary, context, 0);
+      } else {
+        // The stream takes it back if it gets no worker.
+        own.release();
+        yield* kernel.stream([stepSizeOf(context), 0, 0], input, context, true);
+      }
     } finally {
       own?.release();
       lease?.release();
@@ -99,5 +109,5 @@ export function createInflater(
 /** Rejects where WebAssembly is refused. A page may not compile synchronously. */
 export async function startInflater(fallback: Inflate): Promise<Inflater> {
   const { module, instance } = await WebAssembly.instantiate(kernelBytes());
-  return createInflater(module, instance, fallback, MAX_STREAMS_IN_PAGE);
+  return createInflater(module, instance, { most: 8, fallback, offloadFrom: 1024 * KIB });
 }

@@ -6,7 +6,7 @@ import { WINDOW_SIZE } from "../block";
 const MAX_STEP = 1024 * 1024;
 
 /** The output of one step of the kernel. Each step also moves the window, so it is never less than that. */
-function stepSizeOf({ bufferSize }: Context): number {
+export function stepSizeOf({ bufferSize }: Context): number {
   return Math.max(WINDOW_SIZE, Math.min(bufferSize, MAX_STEP));
 }
 
