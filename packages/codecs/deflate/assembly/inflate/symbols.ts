@@ -73,7 +73,7 @@ export function decodeQuickly(history: usize, outputLimit: usize, inputEnd: usiz
       continue;
     }
     // A processor cannot predict whether a match comes next, so this does not ask: without one, the distance and length
-    // are masked to 0. The benchmark's large.tar.gz takes 108 ms so, and 123 with a branch.
+    // are masked to 0. The benchmark's large.tar.gz takes 112 ms so, and 125 with a branch.
     const ifMatch = u32((i32(entry) << 25) >> 31);
     let far = inline.always(distanceEntry(bits)) & ifMatch;
     if ((entry | far) & SPECIAL) {
