@@ -3,6 +3,8 @@ import { chromium } from "playwright-core";
 import { shell } from "../measure.mjs";
 import { serve } from "./site.mjs";
 
+const MAX_JOB_MS = 300_000;
+
 async function profiled(page, file, run) {
   const session = await page.context().newCDPSession(page);
   await session.send("Profiler.enable");
@@ -25,7 +27,12 @@ async function traced(browser, page, run) {
  */
 export async function withChromium(data, use) {
   const executablePath = process.env.CHROMIUM ?? shell("command -v chromium || command -v google-chrome").trim();
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  // Playwright's own handler closes the browser, but leaves this process running.
+  const browser = await chromium.launch({
+    executablePath,
+    args: ["--disable-gpu", "--disable-quic"],
+    handleSIGTERM: false,
+  });
   const site = await serve(data);
   const addresses = new Map();
 
@@ -35,6 +42,8 @@ export async function withChromium(data, use) {
     const page = await browser.newPage();
     const stage = (name) =>
       page.evaluate(([name, job]) => globalThis.stages[name](job), [name, { ...job, way: contender.way }]);
+    // A job that hangs fails, as its page is closed.
+    const watchdog = setTimeout(() => page.close(), MAX_JOB_MS);
     try {
       await page.goto(addresses.get(contender));
       await stage("prepare");
@@ -43,6 +52,7 @@ export async function withChromium(data, use) {
       if (check) await stage("check");
       return figures;
     } finally {
+      clearTimeout(watchdog);
       await page.close();
     }
   }
