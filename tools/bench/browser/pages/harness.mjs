@@ -52,7 +52,7 @@ export function offer(actions) {
     async run({ action, way }) {
       const { result, ...figures } = await timed(() => actions[action](input, way));
       output = result;
-      return { ...figures, size: action === "zip" ? result.length : undefined };
+      return { ...figures, size: action === "zip" ? (result.size ?? result.length) : undefined };
     },
     async check({ action, tree }) {
       if (action === "unzip") return checkFiles(output, await loadTree(tree));

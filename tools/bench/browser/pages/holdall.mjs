@@ -14,6 +14,6 @@ offer({
   },
   async zip(files) {
     const entries = files.map(([path, data]) => ({ path, data }));
-    return new Uint8Array(await new Response(pack(entries, { format: "zip", registry })).arrayBuffer());
+    return new Response(pack(entries, { format: "zip", registry })).blob();
   },
 });
