@@ -1,6 +1,7 @@
 import { invalidUse } from "../errors";
 import { utf8 } from "../kit/bytes";
 import type { Options } from "../types/options";
+import { shortAscii } from "./ascii";
 import { UPPER_HALVES } from "./code-pages";
 import { textDecoder } from "./decoder";
 
@@ -43,8 +44,6 @@ export function decoderFor(label: string): Decoder {
 
 let utf8Decoder: ReturnType<typeof textDecoder> | undefined;
 
-const MAX_SHORT_NAME = 200;
-const NOT_ASCII = /[\x80-\xff]/;
 // A short name in a double-byte code page is often valid UTF-8 by chance, and then reads as phonetic signs and the like.
 const RARE_TWO_BYTE = /[\x80-\x9f\u0180-\u019f\u01b1-\u0217\u021c-\u02ff\u0460-\u048f\u0500-\u052f\u0700-\u07ff]/;
 const LONGER_SEQUENCE = /[\u0800-\uffff]/;
@@ -57,9 +56,8 @@ export function nameDecoder(encoding: Options["encoding"]): (bytes: Uint8Array, 
   const legacy = typeof encoding === "function" ? encoding : decoderFor(encoding ?? "cp437");
   return (bytes, unicode) => {
     if (typeof encoding === "function" && !unicode) return encoding(bytes);
-    // A call of `TextDecoder` costs Chromium 2 µs, twice as much as this.
-    const latin1 = bytes.length <= MAX_SHORT_NAME && String.fromCharCode.apply(null, bytes as unknown as number[]);
-    if (latin1 && !NOT_ASCII.test(latin1)) return latin1;
+    const ascii = shortAscii(bytes);
+    if (ascii) return ascii;
     utf8Decoder ??= textDecoder("utf-8", { ignoreBOM: true });
     const text = utf8Decoder.decode(bytes);
     // A name that is not UTF-8 after all, whatever its flag says, must not collapse into replacement characters.
