@@ -14,6 +14,7 @@ import { ENTRIES_AHEAD, FILE_WORK, MIN_WORK, WORKER_WORK } from "./workload";
 
 /** Each failure wastes the work that was done ahead. After so many, the rest goes the plain way. */
 const MAX_FAILURES = 3;
+/** The most entries that go the plain way between two tries, where nothing can be done ahead. */
 const LONGEST_REST = 255;
 
 export interface Parts {
@@ -28,8 +29,10 @@ export interface Parts {
 export function workAhead(parts: Parts): Shortcut | undefined {
   const { preview, selection } = parts;
   const { filter, rename, preserveOwner } = parts.extraction.options;
-  // A callback about an entry must be called once, in its turn. Otherwise the sizes differ if volumes were joined.
-  if (filter || rename || preserveOwner || preview.sourceSize !== parts.file.size) return undefined;
+  // A callback about an entry must be called once, in its turn. Threads set no owners.
+  if (filter || rename || preserveOwner) return undefined;
+  // Volumes were joined, or a script was left out, so extents are not places in the file.
+  if (preview.sourceSize !== parts.file.size) return undefined;
   if (preview.context.concurrency < 2 || typeof SharedArrayBuffer !== "function") return undefined;
   let total = 0;
   let longest = 0;
@@ -44,8 +47,8 @@ export function workAhead(parts: Parts): Shortcut | undefined {
 
 /**
  * Has threads make files ahead of their turn, in the hope that nothing is unusual about them. Each is then adopted in
- * the archive's order, which reports and counts it. At the first that failed, all that is not
- * adopted is removed again, and the plain way takes that entry. So what comes of an entry never depends on threads.
+ * the archive's order, which reports and counts it. At the first failure, all that is not adopted is removed again,
+ * and the plain way takes those entries. So what comes of an entry never depends on threads.
  */
 class Ahead implements Shortcut {
   readonly #parts: Parts;

@@ -12,5 +12,8 @@ export const BATCH_WORK = 1_500_000;
 export const QUEUED_WORK = 4_500_000;
 /** The main thread starts at once on a batch of more than this, which would hold up the end if it came last. */
 export const LONG_WORK = 16_000_000;
-/** How many entries may be planned and not yet adopted, for each thread. With 1,000, the collector takes 5% more. */
+/**
+ * How many entries may be planned and not yet adopted, for each thread. More outlive the collector's young generation:
+ * with 1,024, the benchmark's small.zip took 7% longer.
+ */
 export const ENTRIES_AHEAD = 320;
