@@ -1,9 +1,9 @@
-import { gunzipSync, gzipSync } from "node:zlib";
+import { deflateRawSync, gunzipSync, gzipSync } from "node:zlib";
 import { compress, createRegistry } from "@holdall/core";
 import { ByteReader, collect, createContext } from "@holdall/core/kit";
 import { deflate } from "@holdall/deflate";
 import { gzip } from "@holdall/gzip";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { hasProgram, noise, run, same, sample, splitAtRandom } from "#testing";
 
 const registry = createRegistry(gzip);
@@ -83,4 +83,26 @@ it("writes one member for no input, and refuses an interval of 0", async () => {
   const write = (restartInterval) => compress("", { registry, codec: "gzip", codecOptions: { restartInterval } });
   expect(gunzipSync(await write(5)).length).toBe(0);
   await expect(write(0)).rejects.toMatchObject({ code: "INVALID_USE" });
+});
+
+it("finds no boundaries where WebAssembly is refused, but resumes from them", async () => {
+  const points = await pointsOf(packed, 15_000, { compact: true });
+  vi.resetModules();
+  vi.stubGlobal("WebAssembly", undefined);
+  onTestFinished(vi.unstubAllGlobals);
+  const fresh = (await import("@holdall/gzip")).gzip;
+  const given = createContext({ registry: createRegistry(fresh) });
+  const restarts = { wantedFrom: 1, add: vi.fn() };
+  expect(same(await collect(fresh.decode(new ByteReader(packed), { ...given, restarts })), data)).toBe(true);
+  expect(restarts.add).not.toHaveBeenCalled();
+  await expectAllResume(packed, points, given);
+});
+
+it.each([
+  ["plain", [1, 1, 0, 97, 98, 99]],
+  ["deflated", [1, 2, 0, 0x4b, 0x4c, 0x4a, 0x06, 0x00]],
+])("reads a %s window as indexes have stored it", async (_kind, state) => {
+  const stream = Buffer.concat([deflateRawSync("abcabcabc", { dictionary: Buffer.from("abc") }), Buffer.alloc(8)]);
+  const output = await resumed(stream, { inputOffset: 0, outputOffset: 3, state: Uint8Array.from(state) });
+  expect(Buffer.from(output).toString()).toBe("abcabcabc");
 });
