@@ -51,7 +51,7 @@ function memory(data) {
   shell(`${HOLDALL} create ${tenfold} . -C ${WORK}/ten --follow-links --level 1 && rm -r ${WORK}/ten`);
   const row = (what, commandFor) => {
     const peaks = [once, tenfold].map((archive) => `${Math.round(measure(commandFor(archive), data).peakMb)} MB`);
-    return [`Memory to ${what} large.tar.gz, and ten times it`, peaks.join(", "), "150 MB"];
+    return [`Memory to ${what} large.tar.gz, and ten times it`, peaks.join(", "), ""];
   };
   const rows = [
     row("list and read in reverse", (archive) => `${probe("seek")} backwards ${archive}`),
