@@ -1,9 +1,9 @@
 // The one build configuration. tsup runs it in each package's folder, and makes the builds that exports.mjs names.
 // The declarations come from types.mjs.
 import fs from "node:fs";
+import { hasPartsApart, partsApart } from "./apart.mjs";
 import { writeEither } from "./either.mjs";
 import { buildsOf, KERNEL_IMPORT } from "./exports.mjs";
-import { exportsHttp, httpApart } from "./http-apart.mjs";
 import { entriesOf, manifestIn } from "./workspace.mjs";
 
 const manifest = manifestIn(".");
@@ -100,8 +100,8 @@ function portable() {
   const onSuccess = async () => {
     if (builds.node) await writeEither(Object.keys(entry));
   };
-  return exportsHttp()
-    ? [variant({ format: ["cjs"] }), variant(httpApart(entry, onSuccess))]
+  return hasPartsApart()
+    ? [variant({ format: ["cjs"] }), variant(partsApart(entry, onSuccess))]
     : [variant({ onSuccess })];
 }
 

@@ -1,3 +1,5 @@
+export * from "./apart/http";
+export * from "./apart/indexing";
 export { codecFromStreams, type StreamCodecDefinition, type Transform } from "./codec-from-streams";
 export {
   type CompressOptions,
@@ -11,13 +13,11 @@ export {
 export { defaultLimits } from "./context";
 export { defineCodec, defineFormat } from "./define";
 export { type ErrorCode, HoldallError } from "./errors";
-export * from "./http";
 export { type Archive, openArchive } from "./read/archive";
 export { type Detection, detect } from "./read/detect";
 export { openReader, type Reader } from "./read/reader";
 export { type UnpackOptions, unpack } from "./read/unpack";
 export { createRegistry } from "./registry";
-export { type BuildIndexOptions, buildIndex } from "./seek/build-index";
 export type { Closable } from "./session";
 export type * from "./types/bytes";
 export type * from "./types/codec";

@@ -22,6 +22,7 @@ export {
   type WalkOptions,
   walk,
 } from "@holdall/fs";
+export * from "./apart/http";
 export {
   type BuildIndexOptions,
   buildIndex,
@@ -51,5 +52,4 @@ export {
   unpack,
   type WriteOptions,
 } from "./api";
-export * from "./http";
 export { registry } from "./registry";

@@ -126,7 +126,8 @@ async function prepare(source: Source, session: Session, startLayers?: StartLaye
   const options: ReadOptions = session.options;
   const { common, input } = await openCommon(source, session);
   const { context } = common;
-  if (options.index !== undefined) {
+  // A count under this name is the caller's own, from an object that also serves other ends.
+  if (options.index !== undefined && typeof options.index !== "number") {
     const { openIndexed } = await import("../seek/open-indexed").catch((cause) => {
       const message = "Reading an index needs import(), which failed; in a service worker, bundle without splitting";
       throw new HoldallError("UNSUPPORTED", message, { cause });

@@ -7,21 +7,21 @@ import { asChunks } from "../kit/coding";
 import { listCounter } from "../kit/list-counter";
 import { stepOf } from "../kit/step";
 import { RAW } from "../lookup";
-import { checkedSource } from "../seek/block-sums";
-import { Contents, isAsMarked, type Marked, type Place } from "../seek/contents";
-import type { Density } from "../seek/points";
-import { Survey } from "../seek/survey";
+import type { Seeker } from "../seek/seeker";
 import type { RandomAccessSource } from "../types/bytes";
 import type { Codec } from "../types/codec";
-import type { FormatArchive, FormatEntry, ReadContext, SolidBlock } from "../types/format";
+import type { FormatArchive, FormatEntry, SolidBlock } from "../types/format";
 import { openFormatReader } from "./joined";
 import { Layers } from "./layers";
 import type { Opening } from "./opening";
 
-/** At first a point every 64 KiB, or every 256 KiB if each holds a window of 32 KiB. */
-const DENSITY: Density = { spacing: 64 * 1024, stateRatio: 8, budget: 16 * 1024 * 1024 };
-
 const changed = () => corrupt("The archive changed while it was open");
+
+/** `undefined` where `import()` fails, as in a service worker. Each step back then takes a further pass. */
+async function startSeeker({ session }: Opening, source: RandomAccessSource): Promise<Seeker | undefined> {
+  const loaded = await import("../seek/seeker").catch(() => undefined);
+  return loaded && new loaded.Seeker(source, session, changed);
+}
 
 /**
  * Random access to what can only be read forward. One pass makes the list. Where the format marks its entries' content,
@@ -35,9 +35,9 @@ export async function rescanned(
   earlier?: readonly FormatEntry[],
 ): Promise<FormatArchive> {
   const { session, context } = open;
-  const startPass = async (opening: Opening, survey?: Survey) => {
+  const startPass = async (opening: Opening, seeker?: Seeker) => {
     const file = ByteReader.over(source, 0, source.size, context.bufferSize);
-    const layers = survey?.start(file, session) ?? new Layers(file, session);
+    const layers = seeker?.start(file) ?? new Layers(file, session);
     layers.joinable = !!open.format.joinable;
     for (const codec of codecs) layers.push(codec);
     const reader = await openFormatReader(opening, layers, !!earlier);
@@ -67,25 +67,17 @@ export async function rescanned(
     },
   };
 
-  const survey = (codecs.length || earlier) && open.format.id !== RAW ? new Survey(DENSITY) : undefined;
-  const contents = survey && new Contents(() => checkedSource(source, survey.sums.finish(), changed), session);
+  const seeker = (codecs.length || earlier) && open.format.id !== RAW ? await startSeeker(open, source) : undefined;
   const entries: FormatEntry[] = [...(earlier ?? [])];
-  /** The entry whose content the format has last marked. */
-  let marked: (Marked & { place: Place }) | undefined;
-  const markContent: ReadContext["markContent"] = (input, entry, length, decode) => {
-    if (!survey?.has(input)) return;
-    const place = { layer: survey.layerOf(input), start: input.position, length, index: entries.length };
-    marked = { entry, body: entry.body, decode, place };
-  };
-  const { reader, layers, close } = await startPass({ ...open, context: { ...context, markContent } }, survey);
+  const marking = { ...open, context: { ...context, markContent: seeker?.markContent } };
+  const { reader, layers, close } = await startPass(marking, seeker);
   const countKept = listCounter(context.limits);
   try {
     for (const step = stepOf(reader); ; ) {
       const next = step();
       const entry = isPromise(next) ? await next : next;
       if (!entry) break;
-      if (marked && isAsMarked(entry, marked)) {
-        contents?.attach(entry, marked.place, marked.decode);
+      if (seeker?.attach(entry, entries.length)) {
         entries.push(entry);
       } else {
         // The format's own object stays underneath, as it may learn its sizes later.

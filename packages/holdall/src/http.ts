@@ -1,2 +1,0 @@
-// Apart from the other exports for the sake of bundlers: see tools/build/http-apart.mjs.
-export { httpSource } from "@holdall/core";
