@@ -98,7 +98,7 @@ export function againstCheckout(jobs, checkout) {
   });
 }
 
-/** Each file in formats/ says how to make an archive of one format from `large`, with which program. */
+/** Each file in formats/ says how to make one or more archives of a format from `large`, with which program. */
 const FORMATS = await Promise.all(
   fs.readdirSync(new URL("formats", import.meta.url)).map(async (name) => (await import(`./formats/${name}`)).default),
 );
@@ -155,7 +155,7 @@ export function jobGroups(rarFile) {
       create("small.7z", "7-Zip", "7zz a -mx5", undefined, true),
       create("large.7z", "7-Zip", "7zz a -mx5", 1.3, true),
     ],
-    formats: FORMATS.map(otherFormat),
+    formats: FORMATS.flat().map(otherFormat),
     codecs: [
       ...codec("xz", "-6 -T1", "xz", [1.15, 1.3], true),
       ...codec("bzip2", "-9", "bz2", [0.9, 1.2], true),

@@ -1,6 +1,11 @@
-export default {
-  archive: "large.squashfs",
+const image = (archive, flags) => ({
+  archive,
   program: "mksquashfs",
   debianPackage: "squashfs-tools",
-  make: "mksquashfs large large.squashfs -noappend -quiet -no-progress -Xcompression-level 6",
-};
+  make: `mksquashfs large ${archive} -noappend -quiet -no-progress ${flags}`,
+});
+
+export default [
+  image("large.squashfs", "-Xcompression-level 6"),
+  image("large.zstd.squashfs", "-comp zstd -Xcompression-level 9"),
+];
