@@ -137,7 +137,7 @@ export class Machine {
     const unused = [
       ...queued.reverse(),
       this.#pending,
-      new Uint8Array(control.buffer, control[INPUT_POSITION], kept).slice(),
+      new Uint8Array(new Uint8Array(control.buffer, control[INPUT_POSITION], kept)),
     ];
     this.#pending = new Uint8Array(0);
     control[INPUT_END] = control[INPUT_POSITION];

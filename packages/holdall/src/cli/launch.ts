@@ -11,8 +11,10 @@ function requireOutside(id: string): unknown {
   // If the last thing that Node examined was a pipe, as standard error may be, `require` resolves no symlinks.
   if (!id.startsWith("node:")) require("node:fs").statSync(new URL(import.meta.url));
   if (id.startsWith("@holdall/")) {
-    for (const [name, exports] of Object.entries(command.exports.SHARED_MODULES))
-      require.cache[require.resolve(name)] ??= { exports, loaded: true } as NodeJS.Module;
+    for (const [name, load] of Object.entries(command.exports.SHARED_MODULES)) {
+      const module = Object.defineProperty({ loaded: true }, "exports", { get: load });
+      require.cache[require.resolve(name)] ??= module as NodeJS.Module;
+    }
   }
   return require(id);
 }

@@ -1,10 +1,11 @@
-import * as core from "@holdall/core";
-import * as kernel from "@holdall/core/kernel";
-import * as kit from "@holdall/core/kit";
-
-/** The command's own copy of core, which launch.ts gives to the providers that are loaded from their packages. */
-export const SHARED_MODULES: Readonly<Record<string, object>> = {
-  "@holdall/core": core,
-  "@holdall/core/kernel": kernel,
-  "@holdall/core/kit": kit,
+/**
+ * The command's own copies of the packages that providers import. launch.ts gives them to the providers that it loads
+ * from outside. `require` keeps each from running until one of those asks for it.
+ */
+export const SHARED_MODULES: Readonly<Record<string, () => unknown>> = {
+  "@holdall/core": () => require("@holdall/core"),
+  "@holdall/core/kernel": () => require("@holdall/core/kernel"),
+  "@holdall/core/kit": () => require("@holdall/core/kit"),
+  "@holdall/deflate": () => require("@holdall/deflate"),
+  "@holdall/gzip": () => require("@holdall/gzip"),
 };

@@ -1,5 +1,5 @@
 // Workers run this file too, so it imports only types from core.
-import { createRequire } from "node:module";
+import { Module } from "node:module";
 import { compileFunction } from "node:vm";
 import type { DecoderScript, ExtentHeader } from "@holdall/core";
 import { fileTime, fs, writeFullySync } from "../../node-fs";
@@ -12,7 +12,8 @@ type Crc32 = (bytes: Uint8Array, previous: number) => number;
 
 function startDecoder({ source, data }: DecoderScript): Decode {
   const module = { exports: {} as { createDecoder(data: unknown): Decode } };
-  const load = process.getBuiltinModule ?? createRequire(process.execPath);
+  // getBuiltinModule came in Node 20.16. webpack breaks every call of `createRequire` that it can recognise.
+  const load = process.getBuiltinModule ?? Reflect.get(Module, "createRequire")(process.execPath);
   compileFunction(source, ["module", "exports", "require"])(module, module.exports, load);
   return module.exports.createDecoder(data);
 }
