@@ -12,8 +12,7 @@ it.each(packages())("$name has the exports that `npm run exports:update` gives",
 it.each([
   ["ar", { node: false, onDemand: false, workerd: false }],
   ["lzw", { node: false, onDemand: false, workerd: true }],
-  // Its kernel is for Node alone.
-  ["deflate", { node: true, onDemand: true, workerd: false }],
+  ["deflate", { node: true, onDemand: true, workerd: true }],
   ["brotli", { node: true, onDemand: true, workerd: true }],
 ])("finds the builds that %s needs", (name, builds) => {
   expect(buildsOf(packages().find((one) => one.name === name).folder)).toMatchObject(builds);

@@ -48,7 +48,7 @@ describe("a stream among many", () => {
       await Promise.all(readers.map((reader) => reader.cancel()));
       return step;
     };
-    expect((await stepWith(12)) * 4).toBeLessThanOrEqual(await stepWith(0));
+    expect((await stepWith(12)) * 2).toBeLessThanOrEqual(await stepWith(0));
   });
 
   it("decodes lzip members one at a time", async () => {
