@@ -1,5 +1,5 @@
 import type { NewHeader } from "@holdall/core";
-import { allocate, concat, hasCode, unsupported } from "@holdall/core/kit";
+import { allocate, concat, unsupported } from "@holdall/core/kit";
 import {
   BLOCK_SIZE,
   CHKSUM,
@@ -24,15 +24,12 @@ import { type FieldKey, formatRecord, type PaxHeaders } from "./pax";
 import { type ByteString, fromBytes, fromText, isAscii, writeString } from "./text";
 import type { TarDetails, TarOptions } from "./types";
 
-type Dialect = NonNullable<TarOptions["dialect"]>;
+export type Dialect = NonNullable<TarOptions["dialect"]>;
 
 /** Records that would contradict the entry's own fields, as after a rename. */
 const DERIVED_KEY = /^(path|linkpath|size|mtime|[ug]id|[ug]name|hdrcharset|GNU\..*|SCHILY\.dev(maj|min)or)$|^$|=/;
 
-/** A dialect, or one that gives way to a richer one for an entry that it cannot hold. */
-export type Style = Dialect | "mostly ustar" | "mostly v7";
-
-interface Placing {
+export interface Placing {
   /** The number of zeros to put first. */
   readonly lead: number;
   /** The result replaces an earlier one, so its length must not depend on the size. */
@@ -41,26 +38,9 @@ interface Placing {
   readonly globals?: PaxHeaders | undefined;
 }
 
-export function encodeInStyle(header: NewHeader, size: number, style: Style, placing: Placing): Uint8Array {
-  if (style === "v7") return encodeV7(header, size, placing);
-  if (style === "mostly v7") {
-    const bytes = encodeHeaders(header, size, "gnu", placing);
-    const block = bytes.subarray(placing.lead);
-    if (block.length > BLOCK_SIZE || header.device) return bytes;
-    block.fill(0, MAGIC);
-    writeChecksum(block);
-    return bytes;
-  }
-  if (style !== "mostly ustar") return encodeHeaders(header, size, style, placing);
-  const hasLongOwner = [header.user, header.group].some((owner) => fromText(owner ?? "").length >= 32);
-  if (header.size !== undefined && !hasLongOwner && !detailRecords(header.details ?? {})) {
-    try {
-      return encodeHeaders(header, size, "ustar", placing);
-    } catch (error) {
-      if (!hasCode(error, "UNSUPPORTED")) throw error;
-    }
-  }
-  return encodeHeaders(header, size, "pax", placing);
+/** An entry's header and the extension headers that it needs. */
+export function encodeInDialect(header: NewHeader, size: number, dialect: Dialect, placing: Placing): Uint8Array {
+  return dialect === "v7" ? encodeV7(header, size, placing) : encodeHeaders(header, size, dialect, placing);
 }
 
 /** The header of Seventh Edition Unix, which ends after the link's name. A directory is known by its last slash too. */
@@ -164,7 +144,7 @@ function encodeHeaders(header: NewHeader, size: number, dialect: Dialect, placin
   return concat([bytes.subarray(0, lead), ...headers, block]);
 }
 
-function detailRecords({ pax, xattrs }: Partial<TarDetails>): ByteString {
+export function detailRecords({ pax, xattrs }: Partial<TarDetails>): ByteString {
   let records = "";
   for (const [key, value] of Object.entries(pax ?? {})) {
     if (!DERIVED_KEY.test(key)) records += formatRecord(fromText(key), fromText(`${value}`));

@@ -1,10 +1,10 @@
 import type { ByteOutput, FormatEntry, KeptEntry, OriginalArchive, WriteContext } from "@holdall/core";
 import { ByteReader, collect, isAllZero, matches } from "@holdall/core/kit";
 import { BLOCK_SIZE, DEFAULT_BLOCKING_FACTOR, isHeader, MAGIC, paddingOf, readNumber, SIZE } from "./block";
-import type { Style } from "./encode";
 import { isPosix, type TarHeader } from "./entry";
 import { PaxHeaders } from "./pax";
 import { contentOf, flagOf, type StoredHeaders, withName } from "./rename";
+import type { Style } from "./style";
 
 /** Type flags of headers that belong to the archive, not to the next entry: global records, a label, a rename list. */
 const ARCHIVE_FLAGS = "gVN";
