@@ -110,7 +110,7 @@ describe("joined archives", () => {
 
   it("can be of any format that says so", async () => {
     const bytes = join("TOY1ab.", zeros(5), await squeeze("gzip", join("TOY1c.")), "TOY1d.");
-    for (const more of [{}, { openArchive: undefined }]) {
+    for (const more of [{}, { openArchive: undefined }, { indexed: true }]) {
       await expectEveryWay(bytes, "a:a b:b c:c d:d", [], { registry: registry.with(toy({ joinable: true, ...more })) });
     }
   });

@@ -1,5 +1,6 @@
 import { breathe } from "../kit/breathe";
 import { listCounter } from "../kit/list-counter";
+import { sliceSource } from "../kit/range";
 import { plainPath } from "../paths";
 import { type Closable, disposable } from "../session";
 import type { Entry } from "../types/entry";
@@ -8,7 +9,7 @@ import type { LazySource, Source } from "../types/io";
 import type { ReadOptions, Warning } from "../types/options";
 import { RandomAccess } from "./access";
 import { Entries } from "./entries";
-import { openFormatArchive } from "./indexed";
+import { type Join, openFormatArchive } from "./indexed";
 import { noteTotals, type Opening, opening } from "./opening";
 import { type ArchiveOrigin, ORIGIN } from "./origin";
 import { rescanned } from "./rescan";
@@ -41,7 +42,13 @@ async function chooseArchive(open: Opening): Promise<FormatArchive> {
     await layers.close();
     return rescanned(open, random, layers.codecs);
   }
-  return format.openArchive ? openFormatArchive(open) : rescanned(open, await open.seekable(), []);
+  if (!format.openArchive) return rescanned(open, await open.seekable(), []);
+  // Without `rest`, only a forward pass can tell where the first archive ends.
+  const join: Join = (first, source, rest) =>
+    rest
+      ? rescanned(open, sliceSource(source, source.size - rest, rest), [], first.entries)
+      : rescanned(open, source, []);
+  return openFormatArchive(open, format.joinable && format.openReader ? join : undefined);
 }
 
 async function createArchive(open: Opening, facts: Pick<ArchiveOrigin, "realPath" | "passedOver">): Promise<Archive> {

@@ -1,5 +1,7 @@
+import { loadScripts } from "../deferred";
 import { HoldallError, isDamage } from "../errors";
 import type { ByteReader } from "../kit/byte-reader";
+import { matches } from "../kit/bytes";
 import { innerName, providerById, providerByName, RAW, STORE } from "../lookup";
 import type { Session } from "../session";
 import { missingVolume } from "../source/split";
@@ -10,7 +12,6 @@ import type { ReadOptions } from "../types/options";
 import type { Probe, Provider } from "../types/provider";
 import { FIRM_BID, HEAD_LENGTH, highestBid, probeOf } from "./bids";
 import type { Layers } from "./layers";
-import { findPayload } from "./script";
 
 /** The codec that the file name points to, among those whose data has no signature. */
 function codecByName(codecs: readonly Codec[], name: string | undefined): Codec | undefined {
@@ -65,6 +66,8 @@ export async function identify(
     /** Called if there is no signature at the start. It gives random access if that can be had, to search the end. */
     readonly seek?: () => Promise<RandomAccessSource | undefined>;
     readonly absentPart?: string | undefined;
+    /** Called if the input is a script, and the code that looks behind one could not be loaded. */
+    readonly onUnsearched?: () => void;
   },
   session: Session,
 ): Promise<Identity | undefined> {
@@ -98,7 +101,9 @@ export async function identify(
     if (!winner && outermost) {
       // With no signature at its start, `a.002` is what its name says.
       if (source.absentPart) throw missingVolume(source.absentPart);
-      const payload = await findPayload(layers.input, formats, codecs, session);
+      // Without `import()`, only a format's own `search` looks behind a script.
+      const scripts = matches(head, "#!") ? await loadScripts().catch(() => void source.onUnsearched?.()) : undefined;
+      const payload = await scripts?.findPayload(layers.input, formats, codecs, session);
       winner = codecByName(codecs, name) ?? chosen;
       if (!winner && !payload?.followsText) {
         const whole = probeOf(layers.input, name, source.random ?? (await source.seek?.()));
@@ -128,8 +133,8 @@ export async function identify(
 }
 
 /** The UNKNOWN_FORMAT error, which lists what could have been recognised. */
-export function unknownFormat(providers: readonly Provider[], empty: boolean): HoldallError {
+export function unknownFormat(providers: readonly Provider[], empty: boolean, advice = ""): HoldallError {
   const known = providers.filter((provider) => provider.detect).map((provider) => provider.id);
   const message = empty ? "The input is empty" : `The input is in none of the registered formats (${known.join(", ")})`;
-  return new HoldallError("UNKNOWN_FORMAT", message);
+  return new HoldallError("UNKNOWN_FORMAT", message + advice);
 }

@@ -141,9 +141,14 @@ async function prepare(source: Source, session: Session, startLayers?: StartLaye
     if (input.store && options.spool !== false) random ??= meter(await preferRandom(input), session).random;
     return random;
   };
-  const identity = await identify(layers, { ...input, random, seek }, session);
+  let advice = "";
+  const onUnsearched = () => {
+    advice = "; looking behind a script needs import(), which failed";
+  };
+  const identity = await identify(layers, { ...input, random, seek, onUnsearched }, session);
   if (!identity) {
-    throw unknownFormat([...options.registry.formats, ...options.registry.codecs], !session.progress.archiveBytes);
+    const { formats, codecs } = options.registry;
+    throw unknownFormat([...formats, ...codecs], !session.progress.archiveBytes, advice);
   }
 
   const format = identity.format ? await loaded(identity.format) : loneFile(layers, identity.name, input.name);

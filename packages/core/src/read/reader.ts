@@ -51,9 +51,9 @@ async function readForward(open: Opening, indexError?: unknown): Promise<FormatR
 /** Goes by the format's index where it has one and the source can seek, and otherwise reads forward. */
 async function chooseReader(open: Opening): Promise<FormatReader & { readonly cursor?: Cursor }> {
   const { format, random, layers, context } = open;
-  if (format.openReader && !(format.indexed && format.openArchive && random && !layers.codecs.length)) {
-    return readForward(open);
-  }
+  // An index lists only the first of several joined archives.
+  const hasIndex = format.indexed && format.openArchive && !format.joinable;
+  if (format.openReader && !(hasIndex && random && !layers.codecs.length)) return readForward(open);
   try {
     const archive = await openFormatArchive(open);
     checkLimit(context.limits, "maxEntries", archive.entries.length, "The number of entries");

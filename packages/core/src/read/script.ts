@@ -1,6 +1,5 @@
 import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
-import { matches } from "../kit/bytes";
 import { decodeWith } from "../kit/coding";
 import { loaded } from "../lookup";
 import { ignore, type Session } from "../session";
@@ -50,8 +49,8 @@ async function formatInside(codec: Codec, input: Chunks, formats: readonly Forma
 const isBinary = (byte: number) => byte < 9 || (byte > 13 && byte < 32);
 
 /**
- * If `input` is a script, finds the first of its lines at which an archive starts. Formats with an index are left to
- * their own `search`. Nothing is consumed.
+ * Finds the first line of the script `input` at which an archive starts. Formats with an index are left to their own
+ * `search`. Nothing is consumed.
  */
 export async function findPayload(
   input: ByteReader,
@@ -59,7 +58,6 @@ export async function findPayload(
   codecs: readonly Codec[],
   session: Session,
 ): Promise<Payload | undefined> {
-  if (!matches(await input.peek(2), "#!")) return undefined;
   const forward = formats.filter((format) => !format.indexed);
   let lines = 0;
   let trials = 0;

@@ -12,7 +12,7 @@ import type { ByteInput, Bytes } from "../types/bytes";
 import type { FormatReader, ReadContext } from "../types/format";
 import type { Source } from "../types/io";
 import type { ReadOptions, Warning } from "../types/options";
-import { isAsMarked, type Marked } from "./contents";
+import { isAsMarked, type Marked } from "./marked";
 import type { Density } from "./points";
 import type { Part } from "./stored/layout";
 import { Packer } from "./stored/pack";

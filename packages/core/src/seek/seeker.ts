@@ -5,8 +5,9 @@ import type { Session } from "../session";
 import type { RandomAccessSource } from "../types/bytes";
 import type { FormatEntry, ReadContext } from "../types/format";
 import { checkedSource } from "./block-sums";
-import { Contents, isAsMarked, type Marked } from "./contents";
+import { Contents } from "./contents";
 import type { Layer } from "./cursor";
+import { isAsMarked, type Marked } from "./marked";
 import type { Density } from "./points";
 import { Survey } from "./survey";
 

@@ -318,7 +318,7 @@ export interface FormatDefinition extends ProviderBase {
   readonly searchesInCodecs?: boolean;
   /**
    * Set this if `openArchive` sees more or costs less than `openReader`. Core then uses it whenever the source can
-   * seek.
+   * seek, except that a reader of a `joinable` format goes forward.
    */
   readonly indexed?: boolean;
   /**

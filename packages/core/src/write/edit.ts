@@ -4,11 +4,12 @@ import { type ArchiveOrigin, ORIGIN } from "../read/origin";
 import { ignore } from "../session";
 import type { Sink } from "../types/io";
 import type { WriteOptions } from "../types/options";
+import { openCopyingWriter } from "./edit/copying-writer";
 import { ItemList } from "./edit/items";
 import { Rewrite } from "./edit/rewrite";
 import { settingsFor } from "./edit/settings";
 import type { NewEntry } from "./new-entry";
-import { openCopyingWriter, type WriteResult } from "./writer";
+import type { WriteResult } from "./writer";
 
 /** What is left out is as the archive has it. A `codec`, `level` or `password` applies to every entry. */
 export interface SaveOptions extends Partial<Omit<WriteOptions, "password">> {

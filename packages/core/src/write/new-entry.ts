@@ -168,9 +168,3 @@ export function headerOf(entry: NewEntry, defaults: EntryDefaults): NewHeader | 
   const hasRawNames = !wasRead(entry) && (entry.rawPath ?? entry.rawLinkTarget);
   return hasRawNames ? { ...header, ...rawNamesOf(entry, header, defaults) } : header;
 }
-
-/** Like `headerOf`, with names that an earlier archive had. Those are kept as they are, even where they are unsafe. */
-export function inheritingHeader(entry: NewEntry, inherited: Partial<NewHeader>, defaults: EntryDefaults): NewHeader {
-  const standIns = { path: "name", ...(inherited.linkTarget !== undefined && { linkTarget: "name" }) };
-  return { ...(headerOf({ ...entry, ...standIns }, defaults) as NewHeader), ...inherited };
-}

@@ -12,23 +12,15 @@ import { isNodeReadable } from "../source/streams";
 import { createSpool } from "../spool";
 import type { MaybePromise } from "../types/bytes";
 import type { EntryType } from "../types/entry";
-import type { Format, FormatEntry, FormatWriter, NewHeader, WriteContext } from "../types/format";
+import type { Format, FormatWriter, NewHeader, WriteContext } from "../types/format";
 import type { ByteSink, Sink } from "../types/io";
 import type { WriteOptions } from "../types/options";
-import type { KeptEntry, OriginalArchive } from "../types/rewrite";
+import type { OriginalArchive } from "../types/rewrite";
 import type { VolumeLayout } from "../types/volumes";
 import { type CodecLayer, throughCodec } from "./codec-layer";
-import { headerEncoder } from "./name-encoding";
+import { nameEncoderFor } from "./name-encoding";
 import { openBody } from "./new-body";
-import {
-  ENTRY_TYPES,
-  type EntryDefaults,
-  headerOf,
-  inheritingHeader,
-  type NewEntry,
-  storablePath,
-  wasRead,
-} from "./new-entry";
+import { ENTRY_TYPES, type EntryDefaults, headerOf, type NewEntry, wasRead } from "./new-entry";
 import { Output } from "./output";
 import { openSink } from "./sink";
 import { chooseTarget } from "./target";
@@ -66,18 +58,20 @@ export interface Writer extends Closable {
   finish(): Promise<WriteResult>;
 }
 
-/** A writer as `edit` sees it. */
-export interface CopyingWriter extends Writer {
-  /** Copies an entry of the same format as it is stored. `false` if the format cannot. */
-  copy(stored: FormatEntry, path: string): Promise<boolean>;
-  /** The same for a format with `rewrites`. */
-  keep(kept: KeptEntry, path: string): Promise<boolean>;
-  /** Like `add`, with `inherited` laid over the entry's header. */
-  rewrite(entry: NewEntry, inherited: Partial<NewHeader> | undefined): Promise<void>;
+/** A writer, and the parts of it that `edit` builds on. */
+export interface WriterParts {
+  readonly writer: Writer;
+  readonly session: Session;
+  readonly target: FormatWriter;
+  readonly defaults: EntryDefaults;
+  /** Runs `work` after all earlier work. Its failure closes the writer. */
+  enqueue<T>(path: string | undefined, work: () => MaybePromise<T>): Promise<T>;
+  /** The writer's `add`. With `makeHeader`, the entry gets that header, whose names are stored as they are. */
+  add(entry: NewEntry, makeHeader?: () => NewHeader): Promise<void>;
 }
 
 /** What `edit` adds to a writer's options. */
-interface Rewriting {
+export interface Rewriting {
   /** Codecs to put around the archive and its own codec, the outermost first. */
   readonly outerCodecs: readonly string[];
   /** Called once the format is known. It gives the format's `context.original`. */
@@ -100,7 +94,7 @@ function outputTo(sink: ByteSink, session: Session): Output {
   );
 }
 
-async function createWriter(given: Sink, session: Session, rewriting?: Rewriting): Promise<CopyingWriter> {
+async function createWriter(given: Sink, session: Session, rewriting?: Rewriting): Promise<WriterParts> {
   const options: WriteOptions = session.options;
   const { progress } = session;
   let sink = openSink(given, options.leaveOpen === false);
@@ -150,7 +144,7 @@ async function createWriter(given: Sink, session: Session, rewriting?: Rewriting
   /** The first of the codecs that cannot end its stream and start another. */
   let unbreakable: string | undefined;
   for (const id of codecIds) if (!(await context.codec(id)).concatenates) unbreakable ??= id;
-  const encodeNames = headerEncoder(options.encoding, format, context.warn);
+  const encodeNames = await nameEncoderFor(options.encoding, format, context.warn);
   const original = rewriting?.plan(format, context);
   const target = (await format.openWriter?.(layers[0]?.output ?? outer, { ...context, original })) as FormatWriter;
   const warnOfComment = (path?: string) =>
@@ -161,7 +155,6 @@ async function createWriter(given: Sink, session: Session, rewriting?: Rewriting
   let queue: Promise<unknown> = Promise.resolve();
   let result: Promise<WriteResult> | undefined;
 
-  /** Runs `work` after all earlier work. Its failure closes the writer. */
   const enqueue = <T>(path: string | undefined, work: () => MaybePromise<T>): Promise<T> => {
     const start = () => {
       session.check();
@@ -201,49 +194,31 @@ async function createWriter(given: Sink, session: Session, rewriting?: Rewriting
     });
   };
 
-  const add = (entry: NewEntry, inherited?: Partial<NewHeader>): Promise<void> => {
+  const add = (entry: NewEntry, makeHeader?: () => NewHeader): Promise<void> => {
     try {
       if (result) throw invalidUse("The archive has been finished");
-      const header = inherited ? inheritingHeader(entry, inherited, defaults) : headerOf(entry, defaults);
+      const header = makeHeader ? makeHeader() : headerOf(entry, defaults);
       if (!wasRead(entry)) checkEntry(entry, header?.type === "file");
       const data = entry.data ?? (wasRead(entry) ? entry : undefined);
       // A stream that fails while it waits its turn must not crash the process.
       if (isNodeReadable(data)) data.on("error", ignore);
       if (!header) return Promise.resolve();
-      return enqueue(header.path, () => write(encodeNames && !inherited ? encodeNames(header) : header, data));
+      return enqueue(header.path, () => write(encodeNames && !makeHeader ? encodeNames(header) : header, data));
     } catch (error) {
       return Promise.reject(withPath(error, entry?.path));
     }
   };
-
-  /** Counts an entry that `copy` writes as it is stored. */
-  const transfer = (stored: FormatEntry, path: string, copy: () => Promise<boolean> | undefined) =>
-    enqueue(path, async () => {
-      if (!(await copy())) return false;
-      progress.path = path;
-      progress.entries++;
-      progress.entrySize = stored.size;
-      progress.entryBytes = stored.size ?? 0;
-      progress.bytes += progress.entryBytes;
-      session.report();
-      await breathe();
-      return true;
-    });
 
   const drain = async () => {
     for (const layer of layers) await layer.end();
     await outer.drain();
   };
 
-  return disposable({
+  const writer: Writer = disposable({
     format: format.id,
     entryTypes: format.entryTypes ?? ENTRY_TYPES,
     leadingPaths: format.leadingPaths?.(context.name) ?? [],
     add: (entry: NewEntry) => add(entry),
-    rewrite: add,
-    copy: (stored: FormatEntry, path: string) =>
-      transfer(stored, path, () => target.copy?.(stored, storablePath(path, context))),
-    keep: (kept: KeptEntry, path: string) => transfer(kept.stored, path, () => target.keep?.(kept)),
     flush() {
       if (result) return Promise.reject(invalidUse("The archive has been finished"));
       if (!target.flush || unbreakable) {
@@ -272,13 +247,10 @@ async function createWriter(given: Sink, session: Session, rewriting?: Rewriting
     },
     close: () => session.close(),
   });
+  return { writer, session, target, defaults, enqueue, add };
 }
 
-export async function openCopyingWriter(
-  sink: Sink,
-  options: WriteOptions,
-  rewriting?: Rewriting,
-): Promise<CopyingWriter> {
+export async function openWriterParts(sink: Sink, options: WriteOptions, rewriting?: Rewriting): Promise<WriterParts> {
   const session = new Session(options);
   try {
     return await createWriter(sink, session, rewriting);
@@ -288,5 +260,5 @@ export async function openCopyingWriter(
 }
 
 /** Starts an archive in `sink`. Call `add` for each entry, and then `finish`. */
-export const openWriter: (sink: Sink, options: WriteOptions) => Promise<Writer> = (sink, options) =>
-  openCopyingWriter(sink, options);
+export const openWriter: (sink: Sink, options: WriteOptions) => Promise<Writer> = async (sink, options) =>
+  (await openWriterParts(sink, options)).writer;

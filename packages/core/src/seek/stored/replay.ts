@@ -12,7 +12,8 @@ import type { Opening } from "../../read/opening";
 import { skipZeros, warnOfIgnored } from "../../read/tail";
 import type { Chunks, RandomAccessSource } from "../../types/bytes";
 import type { Format, FormatArchive, FormatEntry, ReadContext } from "../../types/format";
-import { Contents, isAsMarked, type Marked, type Place } from "../contents";
+import { Contents, type Place } from "../contents";
+import { isAsMarked, type Marked } from "../marked";
 import { FieldReader, malformed, type Part } from "./layout";
 import { type CountKept, codecsOf, type Index } from "./read";
 

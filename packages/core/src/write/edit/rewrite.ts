@@ -8,7 +8,7 @@ import type { Format, FormatEntry, NewHeader, WriteContext } from "../../types/f
 import type { EntryName, KeptEntry, OriginalArchive } from "../../types/rewrite";
 import type { SaveOptions } from "../edit";
 import { type NewEntry, storablePath, typeOf, wasRead } from "../new-entry";
-import type { CopyingWriter } from "../writer";
+import type { CopyingWriter } from "./copying-writer";
 import type { Item } from "./items";
 import { warnOfConversion, warnOfExtras, warnOfOwners } from "./losses";
 import { isRenamed, isUtf8Of, nameAt } from "./names";
