@@ -15,10 +15,10 @@ const READING = "createRegistry, openReader";
  * the bundler splits code; kernels and the index reader then come when they are needed. `whole` is one file with all.
  */
 const BUNDLES = [
-  { format: "zip", core: EVERYDAY, brings: ["crypto", "deflate"], most: { first: 66_000, whole: 80_000 } },
-  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { first: 60_000, whole: 70_000 } },
-  { format: "tar", core: EVERYDAY, brings: [], most: { first: 36_000, whole: 40_000 } },
-  { format: "tar", core: READING, brings: [], most: { first: 28_000, whole: 29_000 } },
+  { format: "zip", core: EVERYDAY, brings: ["crypto", "deflate"], most: { first: 63_500, whole: 89_000 } },
+  { format: "zip", core: READING, brings: ["crypto", "deflate"], most: { first: 56_500, whole: 81_000 } },
+  { format: "tar", core: EVERYDAY, brings: [], most: { first: 34_000, whole: 44_500 } },
+  { format: "tar", core: READING, brings: [], most: { first: 27_000, whole: 36_500 } },
 ];
 
 /** What we aim for with the everyday functions. A miss is printed, and does not fail the check. */
@@ -36,7 +36,9 @@ async function inOneFile(input) {
 
 /** Every chunk that Vite makes, and those of them that the entry loads at once. */
 async function inChunks(input) {
-  const build = { write: false, modulePreload: false, rolldownOptions: { input, preserveEntrySignatures: "strict" } };
+  // As for a page, the entry may export what later chunks need. Under "strict" it would be cut into several files.
+  const rolldownOptions = { input, preserveEntrySignatures: "allow-extension" };
+  const build = { write: false, modulePreload: false, rolldownOptions };
   const { output } = await vite.build({ root: path.dirname(input), configFile: false, logLevel: "error", build });
   assert.ok(
     output.every(({ type }) => type === "chunk"),

@@ -134,7 +134,8 @@ it("serves a folder as a ZIP, and stops reading when the client goes away", asyn
 });
 
 it("describes every export of the kit", () => {
-  const index = fs.readFileSync(`${ROOT}/packages/core/src/kit/index.ts`, "utf8");
+  const read = (file) => fs.readFileSync(`${ROOT}/packages/core/src/kit/${file}`, "utf8");
+  const index = read("index.ts") + read("apart/extras.ts");
   const names = [...index.matchAll(/export (?:type )?\{(.*?)\}/gs)].flatMap(([, list]) =>
     list.match(/\w+(?=\s*(,|$))/g),
   );
