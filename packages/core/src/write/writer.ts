@@ -214,7 +214,7 @@ async function createWriter(given: Sink, session: Session, rewriting?: Rewriting
     await outer.drain();
   };
 
-  const writer: Writer = disposable({
+  const writer = disposable({
     format: format.id,
     entryTypes: format.entryTypes ?? ENTRY_TYPES,
     leadingPaths: format.leadingPaths?.(context.name) ?? [],
