@@ -13,7 +13,7 @@ const SHARED = path.join(root, "fixtures");
 export const FIXTURES = prepared("fixtures", (copy) => fs.cpSync(SHARED, copy, { recursive: true }));
 
 /** Not archives, damaged on purpose, in need of options, or beyond the Brotli that browsers get. */
-const LEFT_OUT = /^fuzz\/|\.(txt|md|dictionary)$|needs-dictionary|large-window/;
+const LEFT_OUT = /^(fuzz|index)\/|\.(txt|md|dictionary)$|needs-dictionary|large-window/;
 const VOLUME = /\.(\d{3}|r\d\d|part\d+\.rar)$/;
 /** These have no signature. */
 const CODECS = { ".adc": "adc", ".zz": "zlib" };
