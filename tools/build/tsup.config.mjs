@@ -27,6 +27,12 @@ const pureCalls = {
   },
 };
 
+/** No package has side effects, and esbuild warns the user of a linked one about each import that is only for those. */
+const noBareImports = {
+  name: "no-bare-imports",
+  renderChunk: (code) => ({ code: code.replace(/^import "\.\/chunk-\w+\.js";\n/gm, "") }),
+};
+
 /** workerd compiles no WebAssembly from bytes, so there each kernel is a `.wasm` file that it imports as a module. */
 const kernelsAsFiles = {
   name: "kernels-as-files",
@@ -53,7 +59,7 @@ function variant({ host, ...options }) {
     // A provider's manifest is copied into the front door, so that detection loads no provider.
     noExternal: [/^@holdall\/manifest\//],
     removeNodeProtocol: false,
-    plugins: [pureCalls],
+    plugins: [pureCalls, noBareImports],
     esbuildOptions(esbuild, { format }) {
       // In the build for a host, `NAME.node.ts` or `NAME.workerd.ts` takes the place of `NAME.ts`.
       esbuild.resolveExtensions = [...(host ? [`.${host}.ts`] : []), ".ts", ".js"];
