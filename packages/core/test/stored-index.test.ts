@@ -135,6 +135,10 @@ describe("entries from an index equal those from a pass", () => {
     }
   });
 
+  test.each([0, 3, null])("an index of %s is the caller's own, and is passed over", async (index) => {
+    expect(await list(rawTar([{ path: "a" }]), { index })).toMatchObject([{ path: "a" }]);
+  });
+
   test("an edit gives the same archive", async () => {
     const saved = async (options) => {
       await using archive = await openArchive(fixture("tar/pax.tar"), options);

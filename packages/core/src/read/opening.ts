@@ -127,7 +127,7 @@ async function prepare(source: Source, session: Session, startLayers?: StartLaye
   const { common, input } = await openCommon(source, session);
   const { context } = common;
   // A count under this name is the caller's own, from an object that also serves other ends.
-  if (options.index !== undefined && typeof options.index !== "number") {
+  if (options.index && typeof options.index !== "number") {
     const { openIndexed } = await import("../seek/open-indexed").catch((cause) => {
       const message = "Reading an index needs import(), which failed; in a service worker, bundle without splitting";
       throw new HoldallError("UNSUPPORTED", message, { cause });
