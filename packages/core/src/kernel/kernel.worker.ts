@@ -1,3 +1,4 @@
+// No module imports this file. The build makes it a script, with a stand-in for `parentPort` in a Web Worker.
 import { parentPort } from "node:worker_threads";
 import type { WorkerRequest } from "./engine";
 import { FAULT, Machine } from "./machine";
