@@ -1,5 +1,5 @@
-import type { ByteInput, Chunks, EncodeContext } from "@holdall/core";
-import { ByteReader, encodeWith, integerSetting, viewOf } from "@holdall/core/kit";
+import type { Chunks, EncodeContext } from "@holdall/core";
+import { ByteReader, encodeWith, readUpTo, restartIntervalOf, viewOf } from "@holdall/core/kit";
 import { deflate } from "@holdall/deflate";
 import { buildHeader } from "./header";
 import { IN_GZIP } from "./inner";
@@ -16,24 +16,14 @@ async function* member(input: Chunks, context: EncodeContext): Chunks {
   yield trailer;
 }
 
-async function* upTo(input: ByteInput, length: number): Chunks {
-  for (let left = length; left > 0; ) {
-    const chunk = await input.read(left);
-    if (!chunk) return;
-    left -= chunk.length;
-    yield chunk;
-  }
-}
-
 /** Writes one member, or one for each `restartInterval`. Only the first has the file's name and time. */
 export async function* encode(input: Chunks, context: EncodeContext): Chunks {
-  const { restartInterval } = context.codecOptions;
-  const interval = integerSetting("codecOptions.restartInterval", restartInterval, 1, Number.MAX_SAFE_INTEGER, 0);
+  const interval = restartIntervalOf(context.codecOptions);
   if (!interval) return yield* member(input, context);
   const reader = new ByteReader(input);
   try {
-    yield* member(upTo(reader, interval), context);
-    while ((await reader.peek(1)).length) yield* member(upTo(reader, interval), { ...context, file: undefined });
+    yield* member(readUpTo(reader, interval), context);
+    while ((await reader.peek(1)).length) yield* member(readUpTo(reader, interval), { ...context, file: undefined });
   } finally {
     await reader.close();
   }

@@ -1,6 +1,6 @@
 import type { Chunks, CompressionHooks, EncodeContext, KnownOptions } from "@holdall/core";
 import { defineKernel } from "@holdall/core/kernel";
-import { ByteReader, choiceSetting, integerSetting } from "@holdall/core/kit";
+import { ByteReader, choiceSetting, integerSetting, readUpTo, restartIntervalOf } from "@holdall/core/kit";
 import wasm from "./generated/encode.kernel";
 
 /** The `codecOptions` of the LZ4 encoder. The defaults are those of the `lz4` command. */
@@ -59,31 +59,16 @@ function encodeFrame(input: Chunks, size: number | undefined, context: EncodeCon
   return encoder.stream(settings, input, context);
 }
 
-/** The next `length` bytes, or all that are left. */
-async function* upTo(input: ByteReader, length: number): Chunks {
-  for (const end = input.position + length; input.position < end; ) {
-    const chunk = await input.read(end - input.position);
-    if (!chunk) return;
-    yield chunk;
-  }
-}
-
 /** Writes one frame, or one for each `restartInterval`. */
 export async function* encode(chunks: Chunks, context: EncodeContext): Chunks {
   const { size, codecOptions } = context;
-  const interval = integerSetting(
-    "codecOptions.restartInterval",
-    codecOptions.restartInterval,
-    1,
-    Number.MAX_SAFE_INTEGER,
-    undefined,
-  );
+  const interval = restartIntervalOf(codecOptions);
   if (!interval) return yield* encodeFrame(chunks, size, context);
   const input = new ByteReader(chunks, size);
   try {
     do {
       const { remaining } = input;
-      yield* encodeFrame(upTo(input, interval), remaining && Math.min(remaining, interval), context);
+      yield* encodeFrame(readUpTo(input, interval), remaining && Math.min(remaining, interval), context);
     } while ((await input.peek(1)).length);
   } finally {
     await input.close();

@@ -1,5 +1,14 @@
 import type { Chunks, Codec, EncodeContext, KnownOptions } from "@holdall/core";
-import { asChunks, blocksOf, crc32, EMPTY, encodeWith, integerSetting, mapInOrder } from "@holdall/core/kit";
+import {
+  asChunks,
+  blocksOf,
+  crc32,
+  EMPTY,
+  encodeWith,
+  integerSetting,
+  mapInOrder,
+  restartIntervalOf,
+} from "@holdall/core/kit";
 import {
   dictionaryOf,
   formatHeader,
@@ -55,16 +64,11 @@ async function* encodeMember(input: Chunks, lzma: Codec, context: EncodeContext)
 }
 
 /** The content of a member that the options call for, or `undefined` if they leave it open. */
-function askedMemberSize({ blockSize, restartInterval }: EncodeContext["codecOptions"]): number | undefined {
+function askedMemberSize(options: EncodeContext["codecOptions"]): number | undefined {
+  const { blockSize } = options;
   const asked =
     blockSize === Infinity ? Infinity : integerSetting("blockSize", blockSize, MIN_DICTIONARY, MAX_MEMBER, undefined);
-  const interval = integerSetting(
-    "codecOptions.restartInterval",
-    restartInterval,
-    1,
-    Number.MAX_SAFE_INTEGER,
-    undefined,
-  );
+  const interval = restartIntervalOf(options);
   return interval ? Math.min(interval, asked ?? Infinity, MAX_MEMBER) : asked;
 }
 

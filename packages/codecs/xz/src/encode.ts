@@ -11,6 +11,7 @@ import {
   invalidUse,
   mapInOrder,
   methodsOf,
+  restartIntervalOf,
   unsupported,
 } from "@holdall/core/kit";
 import type { Lzma2Options } from "@holdall/lzma";
@@ -78,18 +79,13 @@ function innerContext(context: EncodeContext, size: number | undefined, blockSiz
 }
 
 /** The block size that the options call for, or `undefined` if they leave it open. */
-function askedBlockSize({ blockSize, restartInterval }: EncodeContext["codecOptions"]): number | undefined {
+function askedBlockSize(options: EncodeContext["codecOptions"]): number | undefined {
+  const { blockSize } = options;
   const asked =
     blockSize === Infinity
       ? Infinity
       : integerSetting("blockSize", blockSize, MIN_BLOCK_SIZE, MAX_BLOCK_SIZE, undefined);
-  const interval = integerSetting(
-    "codecOptions.restartInterval",
-    restartInterval,
-    1,
-    Number.MAX_SAFE_INTEGER,
-    undefined,
-  );
+  const interval = restartIntervalOf(options);
   return interval ? Math.min(interval, asked ?? Infinity, MAX_BLOCK_SIZE) : asked;
 }
 

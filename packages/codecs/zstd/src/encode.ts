@@ -1,6 +1,6 @@
 import type { Chunks, EncodeContext } from "@holdall/core";
 import { defineKernel, type KernelInstance } from "@holdall/core/kernel";
-import { ByteReader, blocksOf, EMPTY, invalidUse, mapInOrder } from "@holdall/core/kit";
+import { ByteReader, blocksOf, EMPTY, invalidUse, mapInOrder, readUpTo } from "@holdall/core/kit";
 import { frameHeader, frameTrailer } from "./frame-header";
 import checksumWasm from "./generated/checksum.kernel";
 import encoderWasm from "./generated/encoder.kernel";
@@ -25,20 +25,12 @@ interface Part {
   readonly isLast: boolean;
 }
 
-async function* upTo(input: ByteReader, length: number): Chunks {
-  for (const end = input.position + length; input.position < end; ) {
-    const chunk = await input.read(end - input.position);
-    if (!chunk) return;
-    yield chunk;
-  }
-}
-
 /** A frame's last part is the one that fills the frame, or else the one that is not full, even if it is empty. */
 async function* partsOfFrame(input: ByteReader, plan: Plan, dictionary: Uint8Array): AsyncGenerator<Part> {
   const frameStart = input.position;
   let prefix = dictionary;
   let position = 0;
-  for await (const content of blocksOf(upTo(input, plan.frameSize), plan.partSize)) {
+  for await (const content of blocksOf(readUpTo(input, plan.frameSize), plan.partSize)) {
     const isLast = content.length < plan.partSize || position + content.length === plan.frameSize;
     yield { prefix, content, frameStart, position, isLast };
     if (isLast) return;

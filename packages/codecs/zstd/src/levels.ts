@@ -1,5 +1,5 @@
 import type { EncodeContext } from "@holdall/core";
-import { integerSetting } from "@holdall/core/kit";
+import { integerSetting, restartIntervalOf } from "@holdall/core/kit";
 
 const GREEDY = 0;
 const LAZY = 1;
@@ -87,13 +87,7 @@ export function planFor(context: EncodeContext): Plan {
   );
   const windowBits = asked ? 31 - Math.clz32(asked) : usualBits;
   const window = 2 ** windowBits;
-  const frameSize = integerSetting(
-    "codecOptions.restartInterval",
-    codecOptions.restartInterval,
-    1,
-    Number.MAX_SAFE_INTEGER,
-    Infinity,
-  );
+  const frameSize = restartIntervalOf(codecOptions) ?? Infinity;
   const partSize = Math.min(frameSize, Math.max(2 * MIB, window, Math.min(4 * window, 32 * MIB)));
   const overlap = asked ? window : window / [8, 4, 1][parser];
   // A wider window is of use only if the hash tables remember that far.

@@ -3,6 +3,7 @@
 export { BitReader } from "../bit-reader";
 export { OrderedQueue } from "../ordered-queue";
 export { mapInOrder } from "../parallel";
+export { readUpTo, restartIntervalOf } from "../restart-interval";
 export { type HeaderParser, type StoredEntry, storedFormat } from "../stored";
 export { writeStored } from "../write-stored";
 export { parseXml, type XmlElement } from "../xml";
