@@ -1,4 +1,4 @@
-// Keeps V8's bytecode for the command from one run to the next, which takes a short run from 150 ms to 127.
+// Keeps V8's bytecode for the command from one run to the next, which takes a short run from 150 ms to 120.
 // The cache lies in the package's own folder, so only who could change the command itself can change the cache.
 import { createRequire } from "node:module";
 
@@ -14,11 +14,54 @@ export interface Loaded<Exports> {
   saveCache(): void;
 }
 
-/** V8 checks only the length of the source, so a cache file starts with the whole of it. */
+const [OPENING, CLOSING] = ["(function (module, exports, require) {", "\n})"];
+const COMPARED_AT_ONCE = 64 * 1024;
+
+function withFile<T>(file: string, use: (fd: number, size: number) => T): T {
+  const fd = fs.openSync(file, "r");
+  try {
+    return use(fd, fs.fstatSync(fd).size);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** Fills `target` from `position` on, and gives it. */
+function fill(target: Buffer, fd: number, position: number): Buffer {
+  for (let at = 0; at < target.length; ) {
+    const length = fs.readSync(fd, target, at, target.length - at, position + at);
+    if (!length) throw new Error("The file has become shorter");
+    at += length;
+  }
+  return target;
+}
+
+/** The file's code as a function expression. */
+function readWrapped(filename: string): Buffer {
+  return withFile(filename, (fd, size) => {
+    const wrapped = Buffer.allocUnsafeSlow(OPENING.length + size + CLOSING.length);
+    wrapped.write(OPENING);
+    fill(wrapped.subarray(OPENING.length, OPENING.length + size), fd, 0);
+    wrapped.write(CLOSING, OPENING.length + size);
+    return wrapped;
+  });
+}
+
+/**
+ * V8 checks only the length of the source, so a cache file starts with the whole of it. The bytecode is read over
+ * `source` if it fits: with a fresh buffer for each step, page faults make the start 8 ms longer.
+ */
 function readCache(file: string, source: Buffer): Buffer | undefined {
   try {
-    const stored = fs.readFileSync(file);
-    return source.equals(stored.subarray(0, source.length)) ? stored.subarray(source.length) : undefined;
+    return withFile(file, (fd, size) => {
+      const piece = Buffer.allocUnsafeSlow(COMPARED_AT_ONCE);
+      for (let at = 0; at < source.length; at += piece.length) {
+        const wanted = source.subarray(at, at + piece.length);
+        if (!wanted.equals(fill(piece.subarray(0, wanted.length), fd, at))) return undefined;
+      }
+      const length = size - source.length;
+      return fill(length > source.length ? Buffer.allocUnsafeSlow(length) : source.subarray(0, length), fd, source.length);
+    });
   } catch {
     return undefined;
   }
@@ -56,17 +99,18 @@ export function loadWithCache<Exports>(script: URL, requireFor: (id: string) => 
 
   const home = path.resolve(filename, "../..");
   const file = path.join(home, ".code-cache", `${/^[a-z]+$/.test(task) ? task : "other"}-${v8}-${process.arch}`);
-  const source = fs.readFileSync(filename);
-  const cachedData = readCache(file, source);
+  const wrapped = readWrapped(filename);
+  const source = wrapped.toString();
+  const cachedData = readCache(file, wrapped);
   const { Script }: typeof import("node:vm") = require("node:vm");
-  const compiled = new Script(`(function (module, exports, require) {${source}\n})`, { filename, cachedData });
+  const compiled = new Script(source, { filename, cachedData });
   const module = { exports: {} as Exports };
   compiled.runInThisContext()(module, module.exports, requireFor);
   return {
     exports: module.exports,
     saveCache() {
       if (cachedData && !compiled.cachedDataRejected) return;
-      writeCache(file, home, () => Buffer.concat([source, compiled.createCachedData()]));
+      writeCache(file, home, () => Buffer.concat([Buffer.from(source), compiled.createCachedData()]));
     },
   };
 }
