@@ -17,8 +17,8 @@ function sealed<T>(members: object): T {
 
 /**
  * Makes the replaced members of a copy such as `{ ...deflate, decode }` take effect. The copy has also inherited ways
- * around them: `decodeBuffer`, `encodeBuffer`, `resume`, `decodeScript`, and a stand-in's `load`. Any other provider is
- * returned as it is.
+ * around them: `decodeBuffer`, `encodeBuffer`, `resume`, `decodeScript`, and a stand-in's `load`. Nor need
+ * `keepsNoChunks` hold for it. Any other provider is returned as it is.
  */
 export function withReplacements<T extends Provider>(provider: T): T {
   const members = provider as unknown as Members;
@@ -31,6 +31,7 @@ export function withReplacements<T extends Provider>(provider: T): T {
   for (const way of ["decode", "encode"]) if (!isKept(way) && isKept(`${way}Buffer`)) delete copy[`${way}Buffer`];
   if (!isKept("decode") && isKept("resume")) delete copy.resume;
   if (!(isKept("decode") && isKept("decodeBuffer")) && isKept("decodeScript")) delete copy.decodeScript;
+  if (!(isKept("decode") && isKept("openReader")) && isKept("keepsNoChunks")) delete copy.keepsNoChunks;
   const { load } = provider as { load?: () => Promise<Provider> };
   if (load && isKept("load")) {
     copy.load = async () => withReplacements({ ...(await load.call(provider)), ...Object.fromEntries(replaced) });

@@ -40,6 +40,8 @@ export class Session {
   };
   /** Set if the input is a numbered split. It replaces an error that a cut or missing part would explain. */
   blamePart: ((error: HoldallError, path: string | undefined) => HoldallError | undefined) | undefined;
+  /** Whether bodies come in buffers that are used again, and so leave no garbage. */
+  reusesChunks = false;
   readonly #budget = new SessionBudget();
   #cleanups = new Set<Cleanup>();
   /** The `reject` of each `waitFor` that is under way. */

@@ -66,6 +66,7 @@ export const deflate: Codec = /* @__PURE__ */ defineCodec({
   ...deflateManifest,
   knownOptions: DEFLATE_OPTIONS,
   findsEnd: true,
+  keepsNoChunks: true,
   decode: (input, context) => inflate(input, dictionaryOf(context), context),
   decodeBuffer: (input, context) => inflateBuffer(input, dictionaryOf(context), context),
   decodeScript,

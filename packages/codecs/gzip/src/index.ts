@@ -22,6 +22,7 @@ export const gzip: Codec = /* @__PURE__ */ defineCodec({
   defaults: [deflate],
   findsEnd: true,
   concatenates: true,
+  keepsNoChunks: true,
   decode,
   resume,
   encode,

@@ -13,6 +13,7 @@ export const zstd: Codec = /* @__PURE__ */ defineCodec({
   knownOptions: ZSTD_OPTIONS,
   findsEnd: true,
   concatenates: true,
+  keepsNoChunks: true,
   decode,
   resume,
   encode,

@@ -1,10 +1,10 @@
 import type { MaybePromise } from "../types/bytes";
-import type { Turn } from "./machine";
+import type { Copier, Turn } from "./machine";
 
 /** Runs a `Machine`, on this thread or on a worker. */
 export interface Engine {
-  /** Runs until there is output or input is needed. `input` waits behind what was given before. */
-  turn(input?: Uint8Array, isLast?: boolean): MaybePromise<Turn>;
+  /** Runs until there is output or input is needed. `input` waits behind what was given before. A worker ignores `copier`. */
+  turn(input?: Uint8Array, isLast?: boolean, copier?: Copier): MaybePromise<Turn>;
   /** Gives the machine or thread back to its pool. Calling it again does nothing. */
   release(): void;
 }

@@ -4,6 +4,7 @@ import { breathe } from "../kit/breathe";
 import { ByteReader } from "../kit/byte-reader";
 import { EMPTY } from "../kit/bytes";
 import { takeLease } from "../kit/lease";
+import type { SparingContext } from "../read/spares";
 import type { ByteInput, Chunks, MaybePromise } from "../types/bytes";
 import type { Context } from "../types/provider";
 import { compileKernel, instantiateKernel } from "./compile";
@@ -90,13 +91,14 @@ function errorOf({ name, errors }: KernelDefinition, { status, cause }: Turn, co
 
 /** Runs `engine` to its end: feeds it input, yields its output and turns a failed status into an error. */
 async function* drive(definition: KernelDefinition, engine: Engine, input: ByteInput, context: Context): KernelStream {
+  const { spares } = context as SparingContext;
   const turns = [engine.turn()];
   const turnsAhead = turns[0] instanceof Promise ? WORKER_TURNS : 0;
   let inputsGiven = 0;
   /** The latest read. It stays if it failed or met the end, as then there is nothing to read ahead. */
   let reading: Promise<Uint8Array | undefined> | undefined;
   const ask = (chunk?: Uint8Array, isLast?: boolean) => {
-    const turn = engine.turn(chunk, isLast);
+    const turn = engine.turn(chunk, isLast, spares);
     if (turn instanceof Promise) turn.catch(() => {});
     turns.push(turn);
   };
@@ -139,9 +141,9 @@ function localEngine(machine: Machine, pool: MachinePool): Engine {
   // The pool counts the machines that are out, and makes streams wait when there are many.
   const stopWatching = whenCollected(machine, pool.giveBack.bind(pool, undefined));
   return {
-    turn(input, isLast = false) {
+    turn(input, isLast = false, copier = undefined) {
       if (input) machine.give(input, isLast);
-      const turn = machine.run(1, Infinity);
+      const turn = machine.run(1, Infinity, copier);
       hasFaulted ||= turn.status === FAULT;
       return turn;
     },

@@ -36,6 +36,14 @@ export interface Turn {
   readonly cause?: unknown;
 }
 
+/** Takes output out of a kernel's memory. */
+export interface Copier {
+  copy(output: Uint8Array): Uint8Array<ArrayBuffer>;
+}
+
+// `slice` would fill the copy with zeros first.
+const FRESH_COPIES: Copier = { copy: (output) => new Uint8Array(output) };
+
 /** One instance of a kernel, with the input it has yet to take in. */
 export class Machine {
   readonly exports: KernelExports;
@@ -79,7 +87,7 @@ export class Machine {
   }
 
   /** Steps until it needs input, ends, or has spent `maxSteps` or made `maxOutput` bytes. */
-  run(maxSteps: number, maxOutput: number): Turn {
+  run(maxSteps: number, maxOutput: number, copier: Copier = FRESH_COPIES): Turn {
     const output: Uint8Array<ArrayBuffer>[] = [];
     try {
       for (let steps = 0, made = 0; steps < maxSteps && made < maxOutput; steps++) {
@@ -88,8 +96,7 @@ export class Machine {
         this.#status = (this.exports.step as () => number)();
         const control = this.#control();
         const length = control[OUTPUT_LENGTH];
-        // `slice` would fill the copy with zeros first.
-        if (length) output.push(new Uint8Array(new Uint8Array(control.buffer, control[OUTPUT_START], length)));
+        if (length) output.push(copier.copy(new Uint8Array(control.buffer, control[OUTPUT_START], length)));
         control[OUTPUT_LENGTH] = 0;
         made += length;
       }

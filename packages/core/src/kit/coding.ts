@@ -1,4 +1,5 @@
 import { unsupported } from "../errors";
+import type { SparingContext } from "../read/spares";
 import type { ByteInput, Chunks } from "../types/bytes";
 import type { Codec, CompressionHooks, DecodeContext, EncodeContext } from "../types/codec";
 
@@ -11,7 +12,8 @@ export function methodsOf(codec: Codec, container: string): readonly number[] {
 /** Runs a decoder, or fails with UNSUPPORTED if the codec has none. */
 export function decodeWith(codec: Codec, input: ByteInput, context: DecodeContext): Chunks {
   if (!codec.decode) throw unsupported(`The ${codec.id} codec cannot decompress`);
-  return codec.decode(input, context);
+  const mustCopy = (context as SparingContext).spares && !codec.keepsNoChunks;
+  return codec.decode(input, mustCopy ? ({ ...context, spares: undefined } as SparingContext) : context);
 }
 
 /**

@@ -13,7 +13,8 @@ const PIECE = 256 * 1024;
 
 /** Throws where WebAssembly is refused. The module is under 4 kB, which even a page may compile synchronously. */
 export function kernelCrc32(): Crc32 {
-  const module = new WebAssembly.Module(Uint8Array.from(atob(wasm), (character) => character.charCodeAt(0)));
+  const binary = atob(wasm);
+  const module = new WebAssembly.Module(new Uint8Array(binary.length).map((_, at) => binary.charCodeAt(at)));
   const { memory, inputStart, crc32 } = new WebAssembly.Instance(module).exports as unknown as Exports;
   const input = new Uint8Array(memory.buffer, inputStart(), PIECE);
   return (bytes, previous) => {

@@ -32,6 +32,11 @@ export class ForwardAccess implements BodyAccess {
     return this.#current;
   }
 
+  /** Whether the reader can move on without ending a body, or learning the current entry's sizes. */
+  get isIdle(): boolean {
+    return !this.#body?.isOpen && this.#current?.size !== undefined;
+  }
+
   enter(entry: ArchiveEntry): void {
     this.#current = entry;
   }

@@ -53,6 +53,10 @@ export class Body implements AsyncIterableIterator<Bytes> {
     return Promise.resolve(this.#read());
   }
 
+  get isOpen(): boolean {
+    return !this.#ended && !this.#failure;
+  }
+
   /** The content in an array of its own, within `maxBufferedSize`, of which `held` bytes are taken already. */
   static bytes(body: Body, held = 0): MaybePromise<Bytes> {
     const { limits } = body.#host.session.context;
@@ -122,7 +126,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
     const length = this.#length;
     if (this.#ended && length < (this.#spec.size ?? 0)) throw truncated("the data");
     if (!chunk) return DONE;
-    nudgeCollector(chunk.length);
+    if (!this.#host.session.reusesChunks) nudgeCollector(chunk.length);
     this.#host.count(this.#spec, length, length - chunk.length);
     return { done: false, value: chunk as Bytes };
   }
@@ -142,7 +146,7 @@ export class Body implements AsyncIterableIterator<Bytes> {
 
   /** Ends the body from outside. Its consumer gets an error, never a quiet early end. */
   interrupt(makeError: (entry: ArchiveEntry) => unknown): Promise<void> | undefined {
-    if (this.#ended || this.#failure) return undefined;
+    if (!this.isOpen) return undefined;
     this.#failure = { error: makeError(this.#spec.entry) };
     return this.#release();
   }

@@ -8,6 +8,7 @@ import type { Session } from "../session";
 import type { Chunks } from "../types/bytes";
 import type { Codec, DecodeContext, RestartRecorder } from "../types/codec";
 import { firmBidder, HEAD_LENGTH } from "./bids";
+import { createSpares, type Spares } from "./spares";
 
 const warned = /* @__PURE__ */ new WeakMap<Session, Set<string>>();
 
@@ -46,6 +47,8 @@ export class Layers {
   file: Parameters<NonNullable<DecodeContext["onFile"]>>[0] = {};
   /** Whether the format is `joinable`, once it is known. If so, what follows a codec's stream is left for `pop`. */
   joinable: boolean | undefined;
+  /** Those of the codec that was last started. */
+  spares: Spares | undefined;
   /** The innermost first. */
   #readers: ByteReader[];
   /** The bytes decoded at each depth, by all the codecs that have been there. */
@@ -96,7 +99,11 @@ export class Layers {
     this.#decoded[depth] ??= 0;
     const real = await loaded(codec);
     const restarts = real.resume && recorder();
-    for await (const chunk of decodeWith(real, input, { ...session.context, onFile, mayBeFollowed, restarts })) {
+    const spares = createSpares(session);
+    this.spares = spares;
+    const context = { ...session.context, onFile, mayBeFollowed, restarts, spares };
+    for await (const chunk of decodeWith(real, input, context)) {
+      spares?.lend(chunk);
       if (head.length < HEAD_LENGTH) head = concat([head, chunk.subarray(0, HEAD_LENGTH)]);
       // Counted here too, as bodies that are skipped must still be decoded.
       this.#decoded[depth] += chunk.length;

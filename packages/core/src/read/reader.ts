@@ -9,10 +9,12 @@ import type { Source } from "../types/io";
 import type { ReadOptions } from "../types/options";
 import { ForwardAccess } from "./access";
 import { Entries } from "./entries";
+import type { ArchiveEntry } from "./entry";
 import { openFormatArchive } from "./indexed";
+import { createInsight } from "./insight";
 import { openFormatReader } from "./joined";
 import { noteTotals, type Opening, opening } from "./opening";
-import { type Cursor, createPreview } from "./preview";
+import type { Cursor } from "./reader-parts";
 
 /**
  * An archive's entries one at a time, as `openReader` gives them. Read an entry's body before you ask for the next.
@@ -89,7 +91,6 @@ async function createReader(open: Opening): Promise<Reader> {
   const entries = new Entries(open, access);
   let state: ReaderState = "resting";
   let latestCall: Promise<Entry | undefined> = Promise.resolve(undefined);
-  const step = stepOf(source);
 
   const finish = async (): Promise<undefined> => {
     await layers.verify();
@@ -98,6 +99,14 @@ async function createReader(open: Opening): Promise<Reader> {
     session.check();
     state = "closing";
     await session.close();
+  };
+
+  const announce = (entry: ArchiveEntry): Entry => {
+    progress.path = entry.path;
+    progress.entryBytes = 0;
+    progress.entrySize = entry.type === "file" ? entry.size : 0;
+    session.report();
+    return entry as Entry;
   };
 
   const advance = async (): Promise<Entry | undefined> => {
@@ -109,7 +118,7 @@ async function createReader(open: Opening): Promise<Reader> {
       const pause = breathe();
       if (pause) await pause;
       session.check();
-      const coming = step();
+      const coming = insight.step();
       const stored = isPromise(coming) ? await coming : coming;
       if (previous) {
         // A streamed entry's sizes come after its body.
@@ -120,11 +129,7 @@ async function createReader(open: Opening): Promise<Reader> {
       const entry = entries.create(stored, progress.entries++);
       access.enter(entry);
       if (entries.wantsLinkTarget(entry)) await entries.readLinkTarget(entry);
-      progress.path = entry.path;
-      progress.entryBytes = 0;
-      progress.entrySize = entry.type === "file" ? entry.size : 0;
-      session.report();
-      return entry as Entry;
+      return announce(entry);
     } catch (error) {
       throw (state as ReaderState) === "closing" ? error : await session.fail(session.explain(error));
     } finally {
@@ -139,6 +144,7 @@ async function createReader(open: Opening): Promise<Reader> {
     return latestCall;
   };
 
+  const insight = createInsight({ open, entries, access, cursor: source.cursor, step: stepOf(source), announce, next });
   const reader: Reader = disposable({
     format: open.format.id,
     get codecs() {
@@ -156,9 +162,7 @@ async function createReader(open: Opening): Promise<Reader> {
     close: () => session.close(),
     [Symbol.asyncIterator]: () => ({ next: () => next().then(asResult) }),
   });
-  return Object.defineProperty(reader, "preview", {
-    value: source.cursor && createPreview(open, entries, source.cursor),
-  });
+  return Object.defineProperty(reader, "insight", { value: insight });
 }
 
 /**

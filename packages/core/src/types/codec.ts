@@ -109,6 +109,11 @@ export interface CodecDefinition extends ProviderBase {
    * the stream, and calls `encode` again for what comes later.
    */
   readonly concatenates?: boolean;
+  /**
+   * Set this if `decode` never looks at a chunk again once it has yielded it. The buffers that a kernel fills for it are
+   * then used again, where the chunks' consumer allows it.
+   */
+  readonly keepsNoChunks?: boolean;
   /** Decompresses `input`. It throws a `HoldallError` for bad data, and must not close `input`. */
   decode?(input: ByteInput, context: DecodeContext): Chunks;
   /**

@@ -328,6 +328,11 @@ export interface FormatDefinition extends ProviderBase {
    */
   readonly joinable?: boolean;
   /**
+   * Set this if, once a body of `openReader` has given part of a chunk, nothing looks at the input before that chunk.
+   * `extract` then lets a codec around the archive overwrite it.
+   */
+  readonly keepsNoChunks?: boolean;
+  /**
    * Set this if the writer compresses each entry itself. Otherwise the caller's codec goes around the whole archive.
    */
   readonly compresses?: boolean;

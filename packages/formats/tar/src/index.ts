@@ -13,6 +13,7 @@ export const tar: Format = /* @__PURE__ */ defineFormat({
   knownOptions: TAR_OPTIONS,
   ...storedFormat(createParser),
   storesRawNames: true,
+  keepsNoChunks: true,
   dropsComments: true,
   rewrites: true,
   openWriter,

@@ -32,11 +32,20 @@ export function toBytes(text: ByteString): Uint8Array {
   return bytes;
 }
 
+/** The longest field of a header. */
+const MAX_FIELD = 155;
+/** A plain array of each length: passing a `Uint8Array` as arguments makes the benchmark's small.tar.gz 3% slower. */
+const codesByLength: number[][] = [];
+
 /** A field that ends at its first NUL, if it has one. */
 export function readString(block: Uint8Array, start: number, length: number): ByteString {
-  let end = start;
-  while (end < start + length && block[end]) end++;
-  return fromBytes(block, start, end);
+  let count = 0;
+  while (count < length && block[start + count]) count++;
+  if (count > MAX_FIELD) return fromBytes(block, start, start + count);
+  codesByLength[count] ??= new Array(count).fill(0);
+  const codes = codesByLength[count];
+  for (let at = 0; at < count; at++) codes[at] = block[start + at];
+  return String.fromCharCode.apply(null, codes);
 }
 
 /** Whether the field is exactly `text`, and that is ASCII. */

@@ -54,11 +54,15 @@ export class Access {
   }
 
   /** Call just before `place` is touched. Throws UNSAFE_PATH if a directory above it has become a link. */
-  verify(place: Place): void {
-    const { parent } = place;
-    if (!parent?.parent || (this.#isTrusted(parent) && clockMs() < this.#trustedUntil)) return;
-    if (!resolvesToItself(parent.location)) restoreDirectories(parent, place.entryPath);
-    this.#trusted = parent;
+  verify({ parent, entryPath }: Place): void {
+    if (parent) this.verifyDirectory(parent, entryPath);
+  }
+
+  /** Likewise, before something in `directory` is touched. */
+  verifyDirectory(directory: Place, entryPath: string): void {
+    if (!directory.parent || (this.#isTrusted(directory) && clockMs() < this.#trustedUntil)) return;
+    if (!resolvesToItself(directory.location)) restoreDirectories(directory, entryPath);
+    this.#trusted = directory;
     if (this.trustMs) this.#trustedUntil = clockMs() + this.trustMs;
   }
 

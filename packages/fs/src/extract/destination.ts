@@ -74,6 +74,11 @@ export class Destination {
     return directory?.state === "gone" ? undefined : directory;
   }
 
+  /** Call just before making something in `directory` by other means. Throws if a link has taken a directory's place. */
+  verify(directory: Place, entryPath: string): void {
+    this.#access.verifyDirectory(directory, entryPath);
+  }
+
   /** What is at `place` now, once the directories above it have been checked. */
   stat(place: Place): Stats | undefined {
     this.#access.verify(place);

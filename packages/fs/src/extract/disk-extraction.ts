@@ -8,6 +8,7 @@ import type { Destination } from "./destination";
 import type { Entries } from "./entries";
 import {
   Extraction,
+  type Lane,
   metadataOf,
   requestFor,
   type Setting,
@@ -15,14 +16,14 @@ import {
   type Symlink,
   type Target,
 } from "./extraction";
+import type { Insight } from "./insight";
 import { mendSymlinks } from "./link-targets";
 import { directoryMode, fileMode, type Metadata, MetadataSetter } from "./metadata";
 import { unsafePath } from "./paths";
 import type { Place } from "./place";
-import type { Feed } from "./run";
+import { QuickFiles } from "./quick-files";
 import type { Selection } from "./selection";
 import { workAhead } from "./threads/ahead";
-import type { Preview } from "./threads/preview";
 import { type FileContent, readChunks, writeContent } from "./write-file";
 
 /** An extraction into a directory of Node's file system. */
@@ -32,17 +33,30 @@ export class DiskExtraction extends Extraction {
   readonly symlinks: Map<Place, Symlink> = new Map();
   /** The archive, if it is a file that this extraction has opened. */
   readonly #file: OpenFile | undefined;
+  readonly #insight: Insight | undefined;
 
-  constructor(destination: Destination, setting: Setting, file: OpenFile | undefined) {
+  constructor(destination: Destination, setting: Setting, file: OpenFile | undefined, insight: Insight | undefined) {
     super(setting);
     this.#file = file;
+    this.#insight = insight;
     this.destination = destination;
     this.metadata = new MetadataSetter(setting.report, setting.options);
   }
 
-  override shortcutFor(reader: Feed, selection: Selection, entries: Entries): Shortcut | undefined {
-    const { preview } = reader as { preview?: Preview };
+  /** The faster ways set no owners. */
+  get #insightForSpeed(): Insight | undefined {
+    return this.options.preserveOwner ? undefined : this.#insight;
+  }
+
+  override shortcutFor(selection: Selection, entries: Entries): Shortcut | undefined {
+    const preview = this.#insightForSpeed?.preview;
     return preview && this.#file && workAhead({ preview, file: this.#file, selection, extraction: this, entries });
+  }
+
+  override laneFor(entries: Entries): Lane | undefined {
+    const insight = this.#insightForSpeed;
+    // The lane reads each file first, and one that is skipped must not be decoded.
+    return insight && this.options.overwrite !== "skip" ? new QuickFiles(this, entries, insight) : undefined;
   }
 
   /** A directory stays writable until the end, whatever its mode. */
@@ -60,7 +74,7 @@ export class DiskExtraction extends Extraction {
     this.noteDirectory(target, this.destination.directoryAt(target.path) as Place, metadata);
   }
 
-  /** Counts a file that a thread has made, as `file` would have. */
+  /** Counts a file that a faster way has made, as `file` would have. */
   noteMadeFile({ path, size }: Entry): void {
     this.report.remember(path);
     this.countFile(size);
@@ -88,7 +102,7 @@ export class DiskExtraction extends Extraction {
     try {
       try {
         if (!readsFirst) first = (await rest.next()).value;
-        const written = writeContent({ fd, place }, first, rest, content);
+        const written = writeContent({ fd, place, releaseBefore: this.#insight?.releaseBefore }, first, rest, content);
         place.size = typeof written === "number" ? written : await written;
         this.metadata.setTime(place, content.mtime, fd);
         this.metadata.setOwner(place, content, fd);
@@ -196,9 +210,13 @@ export class DiskExtraction extends Extraction {
     return mendSymlinks(this, entries);
   }
 
-  /** Directories get their modes and times last, the deepest first. Those that were there keep their modes. */
+  /** Directories get their modes and times last, each before its parent. Those that were there keep their modes. */
   override async afterCommit(): Promise<void> {
-    for (const [place, metadata] of [...this.directories].sort(([a], [b]) => b.path.length - a.path.length)) {
+    // In this order, most are in a directory that has just been verified.
+    const childrenFirst = [...this.directories]
+      .map(([place, metadata]) => ({ place, metadata, path: place.diskPath }))
+      .sort((a, b) => (a.path < b.path ? 1 : -1));
+    for (const { place, metadata } of childrenFirst) {
       const isWanted = place.isOurs || (place.state === "old" && this.options.overwrite === true);
       const stats = isWanted ? this.destination.stat(place) : undefined;
       if (!stats?.isDirectory()) continue;

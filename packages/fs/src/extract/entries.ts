@@ -6,6 +6,7 @@ import type { Metadata } from "./metadata";
 import { isAbsolute, parentOf, relativePath, unsafePath } from "./paths";
 import type { Place } from "./place";
 import type { Feed } from "./run";
+import type { FileContent } from "./write-file";
 
 /** Where the content of a file or symbolic link of the archive is to be had. */
 interface Content {
@@ -103,19 +104,19 @@ export class Entries {
     this.#remember(identity, { index, place });
   }
 
-  /** Extracts `entry` to `path`, and gives its place if it has one now. */
-  async add(entry: Entry, index: number, path: string): Promise<Place | undefined> {
+  /** Extracts `entry` to `path`, and gives its place if it has one now. `opened` stands in for a file's own content. */
+  async add(entry: Entry, index: number, path: string, opened?: FileContent): Promise<Place | undefined> {
     const target = this.targetFor(entry, path);
     if (entry.type === "directory") return this.#extraction.directory(target, entry);
     if (entry.type === "hardlink") return this.#hardLink(entry, target);
     const content: Content = { index, place: undefined };
     this.#remember(target.identity, content);
-    content.place = await this.#write(entry, target);
+    content.place = await this.#write(entry, target, opened);
     return content.place;
   }
 
-  #write(entry: Entry, target: Target): Promise<Place | undefined> | undefined {
-    if (entry.type === "file") return this.#extraction.file(target, this.#feed.contentOf(entry));
+  #write(entry: Entry, target: Target, opened?: FileContent): Promise<Place | undefined> | undefined {
+    if (entry.type === "file") return this.#extraction.file(target, opened ?? this.#feed.contentOf(entry));
     return entry.type === "symlink" ? this.#symlink(entry, target) : this.#extraction.skip(target, "special");
   }
 

@@ -7,6 +7,7 @@ import { isUrl, toSource } from "../locations";
 import { isOpen, type Listed } from "./borrowed";
 import { Destination } from "./destination";
 import { DiskExtraction } from "./disk-extraction";
+import { insightOf } from "./insight";
 import type { ExtractEntryOptions, ExtractOptions, ExtractResult } from "./options";
 import { type ExtractSource, extractWith } from "./run";
 
@@ -20,11 +21,12 @@ export async function extractToDisk(
   const watched = watchingFile(typeof source === "string" || isUrl(source) ? toSource(source) : source, (opened) => {
     file = opened;
   });
-  const start: Parameters<typeof extractWith>[2] = (rules, setting) => {
+  const start: Parameters<typeof extractWith>[2] = (rules, setting, reader) => {
     const { filter, rename, onProgress, links = "inside" } = options;
     const callsOut = !!(filter ?? rename ?? onProgress) || Symbol.asyncIterator in Object(source) || isOpen(source);
     const destination = new Destination(pathOf(directory), { ...rules, guardLinks: links === "inside", callsOut });
-    return new DiskExtraction(destination, setting, file);
+    // A callback about an entry is called once, in its turn, and may read the content and keep it.
+    return new DiskExtraction(destination, setting, file, filter || rename ? undefined : insightOf(reader));
   };
   return extractWith(watched, options, start, onlyPath);
 }

@@ -1,4 +1,4 @@
-import type { Limits } from "@holdall/core";
+import type { Entry, Limits, MaybePromise } from "@holdall/core";
 import { checkLimit } from "@holdall/core/kit";
 import type { Draft, Refusal } from "./claims";
 import type { Entries } from "./entries";
@@ -6,7 +6,6 @@ import type { Metadata } from "./metadata";
 import type { ExtractOptions, SkipReason } from "./options";
 import type { Place, Request } from "./place";
 import type { Report } from "./report";
-import type { Feed } from "./run";
 import type { Selection } from "./selection";
 import type { FileContent } from "./write-file";
 
@@ -38,6 +37,15 @@ export interface Shortcut {
   /** Extracts the reader's next entries for as long as it can, and moves the reader past them. */
   run(): Promise<void> | undefined;
   close(): void;
+}
+
+/** A faster way through the entries one by one. It stands in for the reader's `next` and for `Entries.add`. */
+export interface Lane {
+  next(): MaybePromise<Entry | undefined>;
+  /** Await the result where there is one. */
+  add(entry: Entry, index: number, path: string): Promise<unknown> | undefined;
+  /** Call before anything but `add` looks for an earlier file. */
+  givePlaces(): Promise<void>;
 }
 
 /** How a destination settles what was made in it. */
@@ -87,7 +95,11 @@ export abstract class Extraction {
   /** Corrects a file of this extraction. What is `undefined` stays. */
   abstract setModeAndTime(place: Place, mode: number | undefined, mtime: Date | undefined): void;
 
-  shortcutFor(_reader: Feed, _selection: Selection, _entries: Entries): Shortcut | undefined {
+  shortcutFor(_selection: Selection, _entries: Entries): Shortcut | undefined {
+    return undefined;
+  }
+
+  laneFor(_entries: Entries): Lane | undefined {
     return undefined;
   }
 

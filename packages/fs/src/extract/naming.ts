@@ -117,3 +117,12 @@ export class Naming {
     return undefined;
   }
 }
+
+/** Windows gives files a second name such as `LONGNA~1.TXT`, which depends on the order that they are made in. */
+const SHORT_NAME = /~\d/;
+
+/** Whether trying to make a file is enough to learn all that `Naming` would. */
+export function isPlainName(name: string): boolean {
+  if (name.length > 85 && Buffer.byteLength(name) > 255) return false;
+  return !SHORT_NAME.test(name) && (!IS_WINDOWS || windowsName(name) === name);
+}

@@ -1,10 +1,10 @@
 import { type Archive, createRegistry, type Entry, type Limits, openReader, type Reader } from "@holdall/core";
-import { checkOptionNames, choiceSetting, createContext } from "@holdall/core/kit";
+import { checkOptionNames, choiceSetting, createContext, isPromise } from "@holdall/core/kit";
 import { type SourceOrPath, toSource } from "../locations";
 import { Borrowed, isOpen, type Listed } from "./borrowed";
 import type { PlacingRules } from "./claims";
 import { Entries } from "./entries";
-import type { Extraction, Setting, Shortcut } from "./extraction";
+import type { Extraction, Lane, Setting, Shortcut } from "./extraction";
 import type { ExtractOptions, ExtractResult } from "./options";
 import { Report } from "./report";
 import { Revisions } from "./revisions";
@@ -37,6 +37,7 @@ async function readEntries(
   entries: Entries,
   revisions: Revisions | undefined,
   shortcut: Shortcut | undefined,
+  lane: Lane | undefined,
 ): Promise<boolean> {
   const { reader, selection } = job;
   const { report, options } = job.extraction;
@@ -46,7 +47,8 @@ async function readEntries(
     if (running) await running;
     let entry: Entry | undefined;
     try {
-      entry = await reader.next();
+      const coming = (lane ?? reader).next();
+      entry = isPromise(coming) ? await coming : coming;
     } catch (error) {
       report.fail(error);
       return false;
@@ -57,10 +59,14 @@ async function readEntries(
     try {
       const isWanted = selection.matches(entry) && (!filter || (await filter(entry)));
       const path = isWanted && selection.pathFor(entry);
-      if (path) {
+      if (path && lane) {
+        const adding = lane.add(entry, index, path);
+        if (adding) await adding;
+      } else if (path) {
         const place = await entries.add(entry, index, path);
         if (place) revisions?.note(entry, index, place);
       } else {
+        if (entry.type === "hardlink") await lane?.givePlaces();
         entries.pass(entry, index);
         entries.reportLeftOut(entry, isWanted);
       }
@@ -89,8 +95,10 @@ async function run(job: Job): Promise<ExtractResult> {
   const entries = new Entries(extraction, reader);
   const revisions = reader.provisional ? new Revisions(extraction, selection, options, limits) : undefined;
 
-  const shortcut = extraction.shortcutFor(reader, selection, entries);
-  const reachedEnd = await readEntries(job, entries, revisions, shortcut).finally(() => shortcut?.close());
+  const shortcut = extraction.shortcutFor(selection, entries);
+  const lane = shortcut || revisions ? undefined : extraction.laneFor(entries);
+  const reachedEnd = await readEntries(job, entries, revisions, shortcut, lane).finally(() => shortcut?.close());
+  if (!reachedEnd || entries.hasOrphans || report.counts.links) await lane?.givePlaces();
   await revisions?.apply(reader.revisions);
   await entries.finishHardLinks(reader.readAgain);
   await extraction.beforeCommit(entries);
@@ -127,7 +135,7 @@ async function openFeed(
 export async function extractWith(
   source: ExtractSource | Listed,
   options: ExtractOptions,
-  start: (rules: PlacingRules, setting: Setting) => Extraction,
+  start: (rules: PlacingRules, setting: Setting, reader: Feed) => Extraction,
   onlyPath?: string,
 ): Promise<ExtractResult> {
   const overwrite = choiceSetting("overwrite", options?.overwrite, [false, true, "skip"]);
@@ -149,7 +157,7 @@ export async function extractWith(
       pathsAreChosen: !!(rename ?? (strip && !flatten)),
       onPlace: (place) => report.remember(place.identity === undefined ? place.path : place.entryPath),
     };
-    extraction = start(rules, { report, options, limits });
+    extraction = start(rules, { report, options, limits }, reader);
     return await run({ reader, selection, extraction });
   } catch (error) {
     await extraction?.destination.rollBack();

@@ -1,11 +1,12 @@
 import type { MaybePromise, SparseRun } from "@holdall/core";
 import { aboutFile, onFile } from "../disk-errors";
 import { fs, writeFully, writeFullySync } from "../file-system";
+import type { Insight } from "./insight";
 import type { Metadata } from "./metadata";
 import type { Place } from "./place";
 
 /** Up to here a file is written by synchronous calls, which cost a fraction of the others. */
-const SYNC_BYTES = 256 * 1024;
+export const SYNC_BYTES: number = 256 * 1024;
 const COPY_CHUNK_BYTES = 1024 * 1024;
 
 /** What is needed of a file's entry. */
@@ -18,6 +19,7 @@ export interface FileContent extends Metadata {
 interface OpenFile {
   readonly fd: number;
   readonly place: Place;
+  readonly releaseBefore: Insight["releaseBefore"];
 }
 
 /** Cuts the parts that hold data out of a sparse file's chunks, which must come in order. */
@@ -53,6 +55,7 @@ export function writeContent(
 ): MaybePromise<number> {
   if (sparse || !first || first.length !== size || size > SYNC_BYTES) return writeChunks(file, first, rest, sparse);
   writeNow(file, first, 0);
+  file.releaseBefore?.(first);
   return size;
 }
 
@@ -73,6 +76,7 @@ async function writeChunks(
         if (at + part.length <= SYNC_BYTES) writeNow(file, part, at);
         else {
           await writing;
+          file.releaseBefore?.(part);
           writing = writeFully(file.fd, part, at).catch(named);
           // It is awaited later, and must not count as unhandled until then.
           writing.catch(() => {});

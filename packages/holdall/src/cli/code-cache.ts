@@ -60,7 +60,11 @@ function readCache(file: string, source: Buffer): Buffer | undefined {
         if (!wanted.equals(fill(piece.subarray(0, wanted.length), fd, at))) return undefined;
       }
       const length = size - source.length;
-      return fill(length > source.length ? Buffer.allocUnsafeSlow(length) : source.subarray(0, length), fd, source.length);
+      return fill(
+        length > source.length ? Buffer.allocUnsafeSlow(length) : source.subarray(0, length),
+        fd,
+        source.length,
+      );
     });
   } catch {
     return undefined;

@@ -31,7 +31,9 @@ const TOO_LONG = FIRST_ERROR - ERRORS.length;
 const [SHORT_INPUT, SHORT_OUTPUT] = [64 * KIB, 256 * KIB];
 
 export function kernelBytes(): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(atob(wasm), (character) => character.charCodeAt(0));
+  const binary = atob(wasm);
+  // `Uint8Array.from` would take 3 ms.
+  return new Uint8Array(binary.length).map((_, at) => binary.charCodeAt(at));
 }
 
 /** How a host wants long streams to be run. */

@@ -28,9 +28,6 @@ export interface Parts {
 /** Gives `undefined` where threads cannot do the work, or would not pay. */
 export function workAhead(parts: Parts): Shortcut | undefined {
   const { preview, selection } = parts;
-  const { filter, rename, preserveOwner } = parts.extraction.options;
-  // A callback about an entry must be called once, in its turn. Threads set no owners.
-  if (filter || rename || preserveOwner) return undefined;
   // Volumes were joined, or a script was left out, so extents are not places in the file.
   if (preview.sourceSize !== parts.file.size) return undefined;
   if (preview.context.concurrency < 2 || typeof SharedArrayBuffer !== "function") return undefined;

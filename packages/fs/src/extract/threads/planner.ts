@@ -1,9 +1,9 @@
 import { sep } from "node:path";
 import type { Entry, Extent } from "@holdall/core";
-import { fs, IS_WINDOWS } from "../../file-system";
+import { fs } from "../../file-system";
 import type { DiskExtraction } from "../disk-extraction";
 import { fileMode } from "../metadata";
-import { windowsName } from "../names";
+import { isPlainName } from "../naming";
 import { nameOf, parentOf } from "../paths";
 import type { Selection } from "../selection";
 import { type Batch, emptyBatch, type Script } from "./batch";
@@ -35,15 +35,6 @@ export interface Plan extends Task {
 type ScriptLoader = NonNullable<Extent["script"]>;
 
 let scriptCount = 0;
-
-/** Windows gives files a second name such as `LONGNA~1.TXT`, which depends on the order that they are made in. */
-const SHORT_NAME = /~\d/;
-
-/** Whether trying to make a file is enough to learn all that `Naming` would. */
-function isPlainName(name: string): boolean {
-  if (name.length > 85 && Buffer.byteLength(name) > 255) return false;
-  return !SHORT_NAME.test(name) && (!IS_WINDOWS || windowsName(name) === name);
-}
 
 /** No system allows longer paths by much, so there is no point in making thousands of directories for one. */
 const MAX_PATH_LENGTH = 1024;

@@ -1,25 +1,16 @@
+import type { Entries } from "../read/entries";
+import type { ArchiveEntry } from "../read/entry";
+import type { Cursor } from "../read/reader-parts";
 import type { Session } from "../session";
 import type { RandomAccessSource } from "../types/bytes";
 import type { Extent, FormatEntry } from "../types/format";
 import type { Context } from "../types/provider";
-import type { Entries } from "./entries";
-import type { ArchiveEntry } from "./entry";
-import type { Opening } from "./opening";
-
-interface Cursor {
-  readonly entries: readonly FormatEntry[];
-  index: number;
-}
-
-export function createPreview(open: Opening, entries: Entries, cursor: Cursor): object | undefined {
-  return open.random && new Preview(open.session, open.random, entries, cursor);
-}
 
 /**
  * Lets `extract` look ahead of a reader that goes by an index, and move it past entries that threads have read, with
  * the same progress. It is not public: `fs` declares its members in threads/preview.ts, and documents them there.
  */
-class Preview {
+export class Preview {
   readonly context: Context;
   readonly records: readonly FormatEntry[];
   readonly sourceSize: number;
