@@ -26,10 +26,13 @@ const portable = packages()
   .filter((one) => (hasNodeBuild(one) || wrapsNodeCodec(one)) && !NODE_ONLY_TESTS.includes(one.name))
   .map(({ kind, name }) => `${GROUPS[kind]}/${name}/test/**/*.test.ts`);
 
+/** With extra certificates, each of the many processes that tests start takes 50 ms longer on Node 20. */
+const env = { NODE_EXTRA_CA_CERTS: "" };
+
 function project(name, extensions, include) {
   return {
     resolve: { alias, extensions: [...extensions, ".mjs", ".js", ".json"] },
-    test: { name, include, testTimeout: 60_000, hookTimeout: 60_000 },
+    test: { name, include, testTimeout: 60_000, hookTimeout: 60_000, env },
   };
 }
 
