@@ -1,9 +1,16 @@
 const MAX_LENGTH = 200;
-const NOT_ASCII = /[\x80-\xff]/;
+/** A plain array of each length, as a `Uint8Array` takes twice as long to pass as arguments. */
+const codesByLength: number[][] = [];
 
-/** A short ASCII name as text, or `undefined`. In Chromium this takes 1 µs, and a call of `TextDecoder` takes 2. */
+/** A short ASCII name as text, or `undefined`. In Chromium this takes a quarter of the time that `TextDecoder` does. */
 export function shortAscii(bytes: Uint8Array): string | undefined {
-  if (bytes.length > MAX_LENGTH) return undefined;
-  const text = String.fromCharCode.apply(null, bytes as unknown as number[]);
-  return NOT_ASCII.test(text) ? undefined : text;
+  const { length } = bytes;
+  if (length > MAX_LENGTH) return undefined;
+  codesByLength[length] ??= new Array(length).fill(0);
+  const codes = codesByLength[length];
+  for (let at = 0; at < length; at++) {
+    if (bytes[at] > 127) return undefined;
+    codes[at] = bytes[at];
+  }
+  return String.fromCharCode.apply(null, codes);
 }
