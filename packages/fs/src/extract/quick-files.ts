@@ -1,5 +1,5 @@
 import type { Entry, MaybePromise } from "@holdall/core";
-import { asChunks, breathe } from "@holdall/core/kit";
+import { breathe, EMPTY } from "@holdall/core/kit";
 import { fileTime, fs, lstat, writeFullySync } from "../file-system";
 import type { DiskExtraction } from "./disk-extraction";
 import type { Entries } from "./entries";
@@ -26,7 +26,7 @@ interface Unplaced {
 const MAX_PATH_LENGTH = 1024;
 
 /**
- * Writes small files whose names are simply free, in their turn, but with no promise and no `Place`. They get places
+ * Writes small files whose names are simply free, in their turn, with no `Place` and few promises. They get places
  * only when a later entry may clash with them or lead to them. Whatever fails here is left to the plain way, which
  * reports it. The benchmark's small.tar.gz takes a fifth less time than by the plain way alone.
  */
@@ -56,35 +56,46 @@ export class QuickFiles implements Lane {
   add(entry: Entry, index: number, path: string): Promise<unknown> | undefined {
     const { size = Infinity } = entry;
     const isSmall = entry.type === "file" && size <= SYNC_BYTES && !entry.sparse;
-    const directory = isSmall && !this.#hasGivenUp && !this.#entries.hasOrphans && this.#directoryOf(path);
-    const name = directory && path.slice(this.#prefix.length);
-    if (!directory || !name || !isPlainName(name)) return this.#addPlainly(entry, index, path);
+    const isQuick = isSmall && !this.#hasGivenUp && !this.#entries.hasOrphans && this.#enterDirectoryOf(path);
+    if (!isQuick || !isPlainName(path.slice(this.#prefix.length))) return this.#addPlainly(entry, index, path);
     const content = this.#insight.read(entry);
-    if (!ArrayBuffer.isView(content) || !this.#write(directory, name, entry, content)) {
-      return this.#addPlainly(entry, index, path, content);
+    if (ArrayBuffer.isView(content)) return this.#addWhole(entry, index, path, content);
+    return this.#addDecoded(entry, index, path, content);
+  }
+
+  /** A body gives its last chunk only once it is verified, so one of the full size is all. */
+  async #addDecoded(entry: Entry, index: number, path: string, body: AsyncIterator<Uint8Array>): Promise<void> {
+    const first: Uint8Array = (await body.next()).value ?? EMPTY;
+    if (first.length === entry.size) return this.#addWhole(entry, index, path, first);
+    return this.#addPlainly(entry, index, path, resumed(first, body));
+  }
+
+  #addWhole(entry: Entry, index: number, path: string, content: Uint8Array): Promise<void> | undefined {
+    if (!this.#write(path.slice(this.#prefix.length), entry, content)) {
+      return this.#addPlainly(entry, index, path, resumed(content));
     }
     this.#insight.releaseBefore?.(content);
-    this.#unplaced.push({ path, entryPath: entry.path, identity: identityOfEntry(entry), size, index });
+    this.#unplaced.push({ path, entryPath: entry.path, identity: identityOfEntry(entry), size: content.length, index });
     this.#extraction.noteMadeFile(entry);
     return undefined;
   }
 
-  /** `undefined` unless it is the destination, or new and under its own name. */
-  #directoryOf(path: string): Place | undefined {
+  /** Answers false unless that is the destination, or is new and under its own name. */
+  #enterDirectoryOf(path: string): boolean {
     const prefix = this.#prefix;
-    const isSame = path.startsWith(prefix) && !path.includes("/", prefix.length);
-    if (isSame && this.#directory) return this.#directory;
+    if (this.#directory && path.startsWith(prefix) && !path.includes("/", prefix.length)) return true;
     const parent = parentOf(path);
     const found = this.#extraction.destination.directoryAt(parent);
     const isUsable = parent ? found?.isOurs && !found.isRenamed : !this.#avoidsRoot;
     this.#directory = isUsable ? found : undefined;
     this.#prefix = parent && `${parent}/`;
-    return this.#directory;
+    return !!this.#directory;
   }
 
-  /** Answers false, with nothing made, if the disk refuses anything. */
-  #write(directory: Place, name: string, entry: Entry, content: Uint8Array): boolean {
+  /** Writes into the directory that was entered. Answers false, with nothing made, if the disk refuses anything. */
+  #write(name: string, entry: Entry, content: Uint8Array): boolean {
     const { destination, metadata } = this.#extraction;
+    const directory = this.#directory as Place;
     destination.verify(directory, entry.path);
     const location = directory.locate(name);
     const ms = metadata.timeFor(entry.mtime);
@@ -106,18 +117,13 @@ export class QuickFiles implements Lane {
     }
   }
 
-  /** `content` is what has been read of a file. */
-  async #addPlainly(entry: Entry, index: number, path: string, content?: ReturnType<Insight["read"]>): Promise<void> {
+  /** `chunks` is given for a file whose content has been opened. */
+  async #addPlainly(entry: Entry, index: number, path: string, chunks?: AsyncIterator<Uint8Array>): Promise<void> {
     // The plain way may replace any directory.
     this.#directory = undefined;
     if (this.#unplaced.length && !this.#standsApart(entry, path)) await this.givePlaces();
-    const chunks = ArrayBuffer.isView(content) ? asChunks(content)[Symbol.asyncIterator]() : content;
-    await this.#entries.add(
-      entry,
-      index,
-      path,
-      chunks && { ...metadataOf(entry), size: entry.size, chunks: () => chunks },
-    );
+    const opened = chunks && { ...metadataOf(entry), size: entry.size, chunks: () => chunks };
+    await this.#entries.add(entry, index, path, opened);
   }
 
   /** Whether the entry can neither meet an earlier file nor lead to one: it starts at a name that is free as it is. */
@@ -144,4 +150,9 @@ export class QuickFiles implements Lane {
       if (pause) await pause;
     }
   }
+}
+
+async function* resumed(first: Uint8Array, rest?: AsyncIterator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  if (first.length) yield first;
+  for (let step = await rest?.next(); step && !step.done; step = await rest?.next()) yield step.value;
 }
