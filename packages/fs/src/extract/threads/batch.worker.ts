@@ -6,7 +6,8 @@ import { BatchWriter } from "./batch-writer";
 const writer = new BatchWriter(crc32);
 
 parentPort?.on("message", (batch: Batch) => {
-  for (const _ of writer.write(batch));
+  writer.begin(batch);
+  while (writer.step());
   parentPort?.postMessage(0);
 });
 parentPort?.postMessage("ready");

@@ -38,7 +38,7 @@ export class Crew {
   #workersWanted: number;
   #writer: BatchWriter | undefined;
   /** The main thread's task. */
-  #own: { readonly task: Task; readonly steps: Iterator<void> } | undefined;
+  #own: Task | undefined;
   #wake: (() => void) | undefined;
   #isClosed = false;
 
@@ -112,21 +112,22 @@ export class Crew {
   step(): boolean {
     this.#own ??= this.#takeOwn();
     if (!this.#own) return false;
-    if (this.#own.steps.next().done) {
-      this.#finish(this.#own.task);
+    if (!this.#writer?.step()) {
+      this.#finish(this.#own);
       this.#own = undefined;
     }
     return true;
   }
 
-  #takeOwn(): { task: Task; steps: Iterator<void> } | undefined {
+  #takeOwn(): Task | undefined {
     const waiting = this.#waiting;
     const most = this.size > 1 ? Math.max(LONG_WORK, ...waiting.map(({ work }) => work)) : Number.NaN;
     const longest = waiting.findIndex(({ work }) => work === most);
     const [task] = waiting.splice(Math.max(0, longest), 1);
     this.share();
     this.#writer ??= new BatchWriter(crc32);
-    return task && { task, steps: this.#writer.write(task.batch) };
+    if (task) this.#writer.begin(task.batch);
+    return task;
   }
 
   /** Resolves when a worker has answered, or after a moment. */
@@ -144,7 +145,7 @@ export class Crew {
   async stop(): Promise<void> {
     this.#waiting.length = 0;
     for (const { batch } of this.#running) Atomics.store(batch.state, STOPPED, 1);
-    this.#own?.steps.return?.();
+    if (this.#own) this.#writer?.abandon();
     this.#own = undefined;
     while (this.#running.size) await this.change();
     this.hasFailed = false;
