@@ -1,8 +1,8 @@
 // Small files are written without a place. Whatever comes later must end as if they had one.
 import fs from "node:fs";
 import { gzipSync } from "node:zlib";
-import { extract } from "holdall";
-import { afterEach, expect, it, vi } from "vitest";
+import { createRegistry, defineFormat, extract, HoldallError } from "holdall";
+import { afterEach, expect, it, onTestFinished, vi } from "vitest";
 import { plant, rawTar, sample, scratch, seeded, treeOf } from "#testing";
 import { outcomeOf, PLAIN_WAY, randomCase } from "./random-extraction";
 
@@ -85,4 +85,23 @@ it("leaves no part of a file on a full disk", async () => {
   });
   await expect(extract(rawTar(first), out)).rejects.toMatchObject({ code: "ENOSPC" });
   expect(treeOf(out)).toEqual({ d: "/" });
+});
+
+it("gives the error of a format that fails while the extraction pauses", async () => {
+  const entries = [];
+  const next = async () => {
+    if (entries.length) return entries.pop();
+    // Long enough for the reader to give the event loop a turn before it awaits this call.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    throw new HoldallError("CORRUPT", "Broken");
+  };
+  const registry = createRegistry(defineFormat({ id: "toy", detect: () => 32, openReader: async () => ({ next }) }));
+  const unhandled = vi.fn();
+  process.on("unhandledRejection", unhandled);
+  onTestFinished(() => process.off("unhandledRejection", unhandled));
+  for (let round = 0; round < 10; round++) {
+    entries[0] = { path: "a", type: "file", size: 1, body: () => Uint8Array.of(1) };
+    await expect(extract(Uint8Array.of(0), scratch(), { registry })).rejects.toThrow("Broken");
+  }
+  expect(unhandled).not.toHaveBeenCalled();
 });

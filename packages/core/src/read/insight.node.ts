@@ -4,18 +4,18 @@ import { breathe } from "../kit/breathe";
 import { EMPTY } from "../kit/bytes";
 import type { Step } from "../kit/step";
 import { Preview } from "../node/preview";
-import type { Session } from "../session";
+import { ignore, type Session } from "../session";
 import type { Chunks, MaybePromise } from "../types/bytes";
 import type { Entry } from "../types/entry";
 import { Body, type BodySpec } from "./body";
 import type { ArchiveEntry } from "./entry";
 import type { ReaderParts } from "./reader-parts";
 
-/** See insight.ts. */
 export function createInsight(parts: ReaderParts): Insight {
   return new Insight(parts);
 }
 
+/** `fs` documents the members, in its own insight.ts. */
 class Insight {
   readonly preview: Preview | undefined;
   readonly releaseBefore: ((bytes: Uint8Array) => void) | undefined;
@@ -53,6 +53,8 @@ class Insight {
         access.enter(entry);
         return announce(entry);
       }
+      // The reader may pause before it awaits this.
+      if (isPromise(coming)) coming.then(undefined, ignore);
       this.#taken = giving(coming);
     } catch (error) {
       this.#taken = throwing(error);
