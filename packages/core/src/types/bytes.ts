@@ -1,7 +1,10 @@
 /** Bytes backed by a plain `ArrayBuffer`, so that `Blob` and `Response` accept them. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** A stream of bytes, read with `for await`. A chunk never changes after it is yielded, so it can be kept. */
+/**
+ * A stream of bytes, read with `for await`. A chunk never changes after it is yielded, so it can be kept. The
+ * one exception is between providers that have `keepsNoChunks`.
+ */
 export type Chunks = AsyncIterable<Uint8Array>;
 
 /** A value, or a promise of it. Use `await` on either; answering at once is much faster for small entries. */
