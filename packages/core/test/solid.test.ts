@@ -57,6 +57,13 @@ it.each(Object.entries(WAYS))("decodes once for %s", async (_, readAll) => {
   expect(counter.passes).toBe(1);
 });
 
+it("decodes once for reads that are started backwards at the end of a time slice", async () => {
+  const { entries, counter } = await open();
+  await sleep(20);
+  await WAYS["Promise.all, started backwards"](entries);
+  expect(counter.passes).toBe(1);
+});
+
 it("decodes once when bodies are left halfway", async () => {
   const { entries, counter } = await open();
   for (const [at, entry] of entries.entries()) {

@@ -26,6 +26,14 @@ async function wake(): Promise<void> {
  * a turn of the event loop; in between it returns `undefined`.
  */
 export function breathe(): Promise<void> | undefined {
-  if (hasTimeLeft()) return undefined;
+  return hasTimeLeft() ? undefined : pause();
+}
+
+/** Resolves once the callers that `breathe` has paused have gone on. `undefined` if there are none. */
+export function afterPaused(): Promise<void> | undefined {
+  return paused.length ? pause() : undefined;
+}
+
+function pause(): Promise<void> {
   return new Promise((resolve) => paused.push(resolve) === 1 && nextTurn(wake));
 }

@@ -10,3 +10,6 @@ export function breathe(): Promise<void> | undefined {
   calls = (calls + 1) % CALLS_PER_SLICE;
   return calls ? undefined : new Promise((resolve) => startTimer(resolve, 0));
 }
+
+/** Requests share no line of paused callers here. */
+export const afterPaused: typeof breathe = breathe;

@@ -1,5 +1,5 @@
 import { clockMs, startTimer } from "../host-time";
-import { breathe } from "../kit/breathe";
+import { afterPaused } from "../kit/breathe";
 import { ignore, type Session } from "../session";
 import type { Chunks } from "../types/bytes";
 import type { SolidBlock, SolidCursor } from "../types/format";
@@ -130,7 +130,7 @@ export class SolidScheduler {
       // Reads that were started together should all be in line before the first is chosen.
       await undefined;
       // Some of them may have met the end of a time slice, and come only after its pause.
-      await breathe();
+      await afterPaused();
       if (!this.#waiting.some((other) => other.index < index)) return this.#current;
       this.#current = undefined;
     }
