@@ -17,8 +17,8 @@ function sealed<T>(members: object): T {
 
 /**
  * Makes the replaced members of a copy such as `{ ...deflate, decode }` take effect. The copy has also inherited ways
- * around them: `decodeBuffer`, `encodeBuffer`, `resume`, `decodeScript`, and a stand-in's `load`. Nor need
- * `keepsNoChunks` hold for it. Any other provider is returned as it is.
+ * around them: `decodeBuffer`, `encodeBuffer`, `resume`, `decodeScript`, and a stand-in's `load`. A copy with
+ * a new `decode` or `openReader` also loses `keepsNoChunks`. Any other provider is returned as it is.
  */
 export function withReplacements<T extends Provider>(provider: T): T {
   const members = provider as unknown as Members;

@@ -18,7 +18,7 @@ function startDecoder({ source, data }: DecoderScript): Decode {
   return module.exports.createDecoder(data);
 }
 
-/** A step ends after so much content, where each file counts as at least a sixteenth of it. */
+/** A step ends after so much content. Finishing a file counts as a sixteenth of it. */
 const STEP_BYTES = 256 * 1024;
 const NO_CHUNKS: Iterator<Uint8Array> = [].values();
 
@@ -70,7 +70,7 @@ export class BatchWriter {
 
   /** Ends the batch where it stands. */
   abandon(): false {
-    // A decoder that has thrown is not used again.
+    // A decoder that has thrown, or was left halfway, is not used again.
     this.#scriptId = undefined;
     try {
       if (this.#fd >= 0) this.#close();
