@@ -11,5 +11,5 @@ export function breathe(): Promise<void> | undefined {
   return calls ? undefined : new Promise((resolve) => startTimer(resolve, 0));
 }
 
-/** Requests share no line of paused callers here. */
+/** See breathe.ts. No list of paused callers is kept here, so this is an ordinary `breathe`. */
 export const afterPaused: typeof breathe = breathe;

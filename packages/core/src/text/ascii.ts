@@ -1,8 +1,8 @@
 const MAX_LENGTH = 200;
-/** A plain array of each length, as a `Uint8Array` takes twice as long to pass as arguments. */
+/** A plain array of each length, as a `Uint8Array` is slower to pass as arguments. */
 const codesByLength: number[][] = [];
 
-/** A short ASCII name as text, or `undefined`. In Chromium this takes a quarter of the time that `TextDecoder` does. */
+/** A short ASCII name as text, or `undefined`. For 12,000 names Chromium takes about 5 ms, and `TextDecoder` 24. */
 export function shortAscii(bytes: Uint8Array): string | undefined {
   const { length } = bytes;
   if (length > MAX_LENGTH) return undefined;

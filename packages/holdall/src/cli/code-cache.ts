@@ -1,4 +1,4 @@
-// Keeps V8's bytecode for the command from one run to the next, which takes a short run from 150 ms to 120.
+// Keeps V8's bytecode for the command from one run to the next, which takes about a fifth off a short run.
 // The cache lies in the package's own folder, so only who could change the command itself can change the cache.
 import { createRequire } from "node:module";
 
